@@ -1,0 +1,1 @@
+"""Radial functions, angular projection, tables, named surfaces and compiled routines."""

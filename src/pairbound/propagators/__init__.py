@@ -1,0 +1,1 @@
+"""Log-derivative propagators: arrays in, Y and node count out. Private."""
