@@ -1,0 +1,1 @@
+"""Published potential surfaces, one to a file, and their readers for decks."""

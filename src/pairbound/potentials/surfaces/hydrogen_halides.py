@@ -1,0 +1,123 @@
+"""The H6 surfaces of a rare-gas atom and a hydrogen halide."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.polynomial.legendre import legval
+from numpy.typing import ArrayLike
+
+from ...units import bohr, hartree
+from .shapes import check_fields, from_site, tang_toennies, value_and_slope
+
+# Inside this distance, in bohr, the induction energy is held almost constant.
+_INDUCTION_CORE = 3.8
+
+
+@dataclass(frozen=True, kw_only=True)
+class RgHX:
+    """V(r, theta) of the H6 form (Hutson, J. Chem. Phys. 96, 6752 and J. Phys. Chem. 96, 4237, 1992).
+
+    V = A e^(−βR) + V_ind − f₆ C₆(θ)/R⁶ − f₇ C₇(θ)/R⁷ − C₈ (f₈ + Γ f₁₀/R²)/R⁸, with Tang-Toennies damping fₙ(βR).
+    At each angle A and C₈ put a minimum of depth ε at R_m. At θ = 0 the hydrogen points at the atom.
+
+    depth, beta, r_min: Legendre coefficients of ε (cm⁻¹), β (Å⁻¹) and R_m (Å).
+    c10_ratio: Γ. It and the following are in atomic units.
+    atom_polarizability, c6: of the atom, and of the pair.
+    dipole, quadrupole, polarizability, anisotropy, a_parallel, a_perpendicular: μ, Θ, ᾱ, Δα, A∥ and A⊥ of HX.
+    bond, halogen_offset: the bond length, and the distance of X from the centre of mass, in Å.
+    shift: where the centre of mass of the fitted isotopologue lies on the axis, in Å.
+    """
+
+    depth: Sequence[float]
+    beta: Sequence[float]
+    r_min: Sequence[float]
+    c10_ratio: float
+    atom_polarizability: float
+    c6: float
+    dipole: float
+    quadrupole: float
+    polarizability: float
+    anisotropy: float
+    a_parallel: float
+    a_perpendicular: float
+    bond: float
+    halogen_offset: float
+    shift: float = 0.0
+
+    kinks: ClassVar[tuple[float, ...]] = (_INDUCTION_CORE * bohr,)
+
+    def __post_init__(self) -> None:
+        check_fields(self, positive=("bond", "polarizability"), depth=[None], beta=[None], r_min=[None])
+
+    def __call__(self, r: ArrayLike, theta: ArrayLike) -> Any:
+        x, c = from_site(np.asarray(r, float) / bohr, np.cos(theta), self.shift / bohr)
+        beta, r_min = legval(c, self.beta) * bohr, legval(c, self.r_min) / bohr
+        (wall, known, eighth), (d_wall, d_known, d_eighth) = value_and_slope(lambda y: self._parts(y, c, beta), r_min)
+        missing = -legval(c, self.depth) / hartree - known
+        determinant = wall * d_eighth - eighth * d_wall
+        a = (missing * d_eighth + eighth * d_known) / determinant
+        c8 = -(wall * d_known + missing * d_wall) / determinant
+        wall, known, eighth = self._parts(x, c, beta)
+        return hartree * (a * wall + known + c8 * eighth)
+
+    def _parts(self, x: Any, c: Any, beta: Any) -> tuple[Any, Any, Any]:
+        """In atomic units: what A multiplies, what is fixed, and what C₈ multiplies."""
+        f6, f7, f8, f10 = tang_toennies(beta * x, (6, 7, 8, 10))
+        c6 = self.c6 * (1 + self.anisotropy * (1.5 * c * c - 0.5) / (3 * self.polarizability))
+        across = self.a_perpendicular
+        c7 = self.c6 * c * (4 * across + (2 * self.a_parallel - 8 * across / 3) * c * c) / self.polarizability
+        sixth = x**-6
+        known = self._induction(x, c) - f6 * c6 * sixth - f7 * c7 * (sixth / x)
+        return np.exp(-beta * x), known, (f8 + f10 * (self.c10_ratio / x**2)) * (-sixth / x**2)
+
+    def _induction(self, x: Any, c: Any) -> Any:
+        """−α F²/2, in the field of a charge on each nucleus and a quadrupole on the halogen."""
+        x = np.where(np.real(x) < _INDUCTION_CORE, _INDUCTION_CORE + 0.01 * (x - _INDUCTION_CORE), x)
+        sine = np.sqrt(np.maximum(1 - c * c, 0))
+        charge = self.dipole * bohr / self.bond
+        z_h, z_x = (self.bond - self.halogen_offset) / bohr, -self.halogen_offset / bohr
+        quadrupole = self.quadrupole - charge * (z_h**2 - z_x**2)
+        # A site sees the atom at (x − zc, z sin θ), along and across the line from the centre of mass.
+        along_h, across_h, along_x, across_x = x - z_h * c, z_h * sine, x - z_x * c, z_x * sine
+        to_h, to_x = 1 / (along_h**2 + across_h**2), 1 / (along_x**2 + across_x**2)
+        from_h, cubed = charge * to_h * np.sqrt(to_h), to_x * np.sqrt(to_x)
+        axial, moment = x * c - z_x, 3 * quadrupole * to_x * cubed
+        radial = moment * (1.5 * axial**2 * to_x - 0.5) - charge * cubed
+        turning = moment * axial * to_x * (x * sine)
+        # Geometry asks for −across_x in the first line, but the surfaces were fitted with this sign.
+        along = from_h * along_h + radial * along_x + turning * across_x
+        across = from_h * across_h + radial * across_x + turning * along_x
+        return -0.5 * self.atom_polarizability * (along**2 + across**2)
+
+
+def ar_hcl() -> RgHX:
+    """V(r, theta) of Ar and H³⁵Cl in v = 0: the H6(4,3,0) surface of Hutson, J. Phys. Chem. 96, 4237 (1992)."""
+    eta = 0.505181  # the mass-reduced vibrational quantum number
+
+    def at_eta(constant: float, linear: float = 0.0, square: float = 0.0) -> float:
+        return constant + eta * linear + eta**2 * square
+
+    return RgHX(
+        depth=[
+            at_eta(121.721, 1.523, -0.204),
+            at_eta(16.257, 0.229),
+            at_eta(32.771, 0.695),
+            at_eta(-3.007, 0.946),
+            6.569,
+        ],
+        beta=[at_eta(3.6312, -0.0285), -0.1180, 0.1538, 0.0287],
+        r_min=[at_eta(3.86030, 0.00364), at_eta(0.08214, 0.00857), at_eta(-0.06062, 0.01113), at_eta(0.1068, 0.00707)],
+        c10_ratio=25.0,
+        atom_polarizability=11.096,
+        c6=at_eta(90.53, 1.34),
+        dipole=at_eta(0.42888, 0.01432),
+        quadrupole=at_eta(2.760, 0.102, 0.003),
+        polarizability=at_eta(17.217, 0.337, 0.013),
+        anisotropy=at_eta(2.350, 0.613, 0.025),
+        a_parallel=at_eta(13.300, 2.236, 0.104),
+        a_perpendicular=at_eta(1.520, 0.163, 0.007),
+        bond=1.2908,
+        halogen_offset=0.03616,
+    )
