@@ -1,0 +1,133 @@
+"""The two ways in which kernels store symmetric matrices.
+
+Lanes: eight matrices at once, as a packed lower triangle of vectors. One vector operation serves eight energies or
+fields, which suits small N. Tiles: one matrix, as the lower triangle of 8 × 8 tiles, padded with uncoupled
+channels. Its products run near the processor's peak, which suits large N.
+"""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from .._radial import Array
+from .vectors import TILE, WIDTH
+
+MOST_CHANNELS_IN_LANES = 12
+
+
+def aligned(*shape: int) -> Array:
+    """Zeros that start on a cache line."""
+    size = 1
+    for extent in shape:
+        size *= extent
+    raw = np.zeros(size + WIDTH)
+    start = -raw.ctypes.data % 64 // 8
+    return raw[start : start + size].reshape(shape)
+
+
+class Layout:
+    """Moves dense matrices and diagonals into and out of packed *members*: eight matrices in lanes, one in tiles."""
+
+    def __init__(self, channels: int, lanes: bool) -> None:
+        self.channels, self.lanes = channels, lanes
+        self.width = WIDTH if lanes else 1
+        # Vectors along the diagonal: a channel each in lanes, and eight channels each in tiles.
+        self.rows = channels if lanes else -(-channels // WIDTH)
+        i, j = np.indices((channels, channels), dtype=np.int32)
+        high, low = np.maximum(i, j), np.minimum(i, j)
+        if lanes:
+            self.places = (high * (high + 1) // 2 + low) * WIDTH
+            self.size = self.rows * (self.rows + 1) // 2 * WIDTH
+        else:
+            self.places = _in_tiles(high, low)
+            self.size = self.rows * (self.rows + 1) // 2 * TILE
+        self._sources = np.full(self.size // self.width, -1, np.intp)
+        self._sources[self.places // self.width] = high * channels + low
+        if not lanes:
+            inside = i // WIDTH == j // WIDTH
+            self._sources[_in_tiles(i[inside], j[inside])] = (high * channels + low)[inside]
+        spare = np.arange(channels, channels if lanes else WIDTH * self.rows)
+        self.spare_diagonal = _in_tiles(spare, spare)
+        self._padding = np.flatnonzero(self._sources < 0)
+        self._targets = self.places.ravel().astype(np.intp) // self.width
+
+    def members(self, count: int) -> int:
+        return -(-count // self.width)
+
+    def pack(self, matrices: Array) -> Array:
+        """(count, N, N) to (members, size)."""
+        flat = matrices.reshape(len(matrices), -1)
+        if self.lanes:
+            return self._interleave(flat[:, self._sources])
+        packed = aligned(len(flat), self.size)
+        np.take(flat, self._sources, axis=1, out=packed, mode="clip")
+        packed[:, self._padding] = 0
+        return packed
+
+    def unpack(self, packed: Array, count: int) -> Array:
+        if self.lanes:
+            packed = packed.reshape(len(packed), -1, WIDTH).transpose(0, 2, 1).reshape(len(packed) * WIDTH, -1)
+        return np.take(packed[:count], self._targets, axis=1).reshape(count, self.channels, self.channels)
+
+    def pack_diagonals(self, diagonals: Array) -> Array:
+        """(count, N) to (members, 8 × rows)."""
+        if self.lanes:
+            return self._interleave(diagonals)
+        packed = aligned(len(diagonals), WIDTH * self.rows)
+        packed[:, : self.channels] = diagonals
+        return packed
+
+    def totals(self, per_lane: Array, count: int) -> Array:
+        """One number for each matrix, from a vector for each member."""
+        return per_lane.reshape(-1)[:count] if self.lanes else per_lane.sum(axis=1)
+
+    def _interleave(self, rows: Array) -> Array:
+        """Spare lanes repeat the last row, so that they hold something harmless."""
+        members = self.members(len(rows))
+        filled = rows[np.minimum(np.arange(members * WIDTH), len(rows) - 1)]
+        packed = aligned(members, rows.shape[1], WIDTH)
+        packed[:] = filled.reshape(members, WIDTH, -1).transpose(0, 2, 1)
+        return packed.reshape(members, -1)
+
+
+def _in_tiles(row: Array, column: Array) -> Array:
+    tile = row // WIDTH * (row // WIDTH + 1) // 2 + column // WIDTH
+    return tile * TILE + row % WIDTH * WIDTH + column % WIDTH
+
+
+@lru_cache(maxsize=8)
+def layout_for(channels: int, *, tiles: bool = False) -> Layout:
+    return Layout(channels, channels <= MOST_CHANNELS_IN_LANES and not tiles)
+
+
+class Stack:
+    """The matrices M_k of W(R) = Σ f_k(R) M_k at one set of fields, with their packed forms.
+
+    shared: whether many energies will use it, so that work on it is worth keeping.
+    """
+
+    def __init__(self, dense: Array, *, shared: bool = True) -> None:
+        self.dense, self.shared = dense, shared
+
+    @cached_property
+    def tiles(self) -> Array:
+        return layout_for(self.dense.shape[1], tiles=True).pack(self.dense)
+
+    @cached_property
+    def lanes(self) -> Array:
+        return in_lanes([self] * WIDTH)
+
+    @cached_property
+    def diagonals(self) -> Array:
+        return np.einsum("kii->ki", self.dense).copy()
+
+    def at(self, radial: Array) -> Array:
+        """W for each row of radial factors."""
+        size = self.dense.shape[1]
+        return (radial @ self.dense.reshape(len(self.dense), -1)).reshape(len(radial), size, size)
+
+
+def in_lanes(stacks: list[Stack]) -> Array:
+    """Up to eight stacks side by side, as (K, size)."""
+    dense = np.stack([stacks[min(lane, len(stacks) - 1)].dense for lane in range(WIDTH)], axis=1)
+    return layout_for(dense.shape[2]).pack(dense.reshape(-1, *dense.shape[2:]))
