@@ -11,6 +11,8 @@ _HOMES = {
     "Expansion": "expansion",
     "Series": "series",
     "project": "projection",
+    "read_table": "tables.reader",
+    "read_fortran": "fortran.routines",
     "RgHX": "surfaces.hydrogen_halides",
     "ar_hcl": "surfaces.hydrogen_halides",
     "RgCO2": "surfaces.carbon_dioxide",
@@ -20,7 +22,7 @@ _HOMES = {
     "mg_nh": "surfaces.imidogen",
     "rb2": "surfaces.rubidium",
 }
-__all__ = sorted(_HOMES)  # noqa: PLE0605
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

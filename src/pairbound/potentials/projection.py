@@ -76,7 +76,9 @@ def project(
     labels = [_label(term, geometry) for term in terms]
     if not labels or len(set(labels)) < len(labels):
         raise InputError("terms must list at least one label, and none twice.")
-    least = quadrature.least_points(geometry, labels)
+    if _integers(axis_order, "axis_order")[0] < 1:
+        raise InputError(f"axis_order is {axis_order}; give 1 or more.")
+    least = quadrature.least_points(geometry, labels, axis_order)
     if points is None:
         counts = [n + more for n, more in zip(least, spare, strict=True)]
     else:
@@ -87,8 +89,6 @@ def project(
             raise InputError(f"The projection needs {count} points in {name}; ask for terms and points below {most}.")
     harmonics = max(least) ** 2 * max(counts) if geometry in ("top", "two-rotors") else 0
     limits._check("matrix_bytes", 8 * (len(labels) * math.prod(counts) + harmonics), "The projection of the potential")
-    if _integers(axis_order, "axis_order")[0] < 1:
-        raise InputError(f"axis_order is {axis_order}; give 1 or more.")
     even = [bool(flag) for flag in np.resize(homonuclear, 2)]
     even[0] |= getattr(function, "homonuclear", False) is True
     axes, weights = rule(labels, counts, even, axis_order)

@@ -12,20 +12,23 @@ from numpy.polynomial.hermite import hermgauss
 from numpy.polynomial.legendre import leggauss, legvander
 
 from .._radial import Array
+from ..angular import three_j
 
 Labels = Sequence[tuple[int, ...]]
 Rule = tuple[list[Array], Array]
 """The points on each axis, and weights of shape (terms, points on axis 1, points on axis 2, ...)."""
 
 
-def least_points(geometry: str, terms: Labels) -> list[int]:
+def least_points(geometry: str, terms: Labels, axis_order: int) -> list[int]:
     """The fewest points on each axis that are exact for a potential made of these terms alone."""
     highest = np.max(terms, axis=0).tolist()
     if geometry == "vibrotor":
-        return [highest[0] + 1, max(v + w for _, v, w in terms) + 1]
+        return [highest[0] + 1, 2 * max(highest[1:]) + 1]
     if geometry == "two-rotors":
         return [highest[0] + 1, highest[1] + 1, max(min(term[:2]) for term in terms) + 1]
-    return [n + 1 for n in highest]
+    if geometry == "top":
+        return [highest[0] + 1, math.ceil(highest[1] / axis_order) + 1]
+    return [highest[0] + 1]
 
 
 def rotor(terms: Labels, points: Sequence[int], even: Sequence[bool], axis_order: int) -> Rule:
@@ -62,8 +65,6 @@ def top(terms: Labels, points: Sequence[int], even: Sequence[bool], axis_order: 
 
 def two_rotors(terms: Labels, points: Sequence[int], even: Sequence[bool], axis_order: int) -> Rule:
     """v_λ₁λ₂λ = √(4π/(2λ + 1)) Σ_μ ⟨λ₁ μ λ₂ −μ|λ 0⟩ ∫ V Y_λ₁μ* Y_λ₂−μ* dΩ₁ dΩ₂."""
-    from wignernj import wigner3j
-
     (c1, w1), (c2, w2) = _polar(points[0], even[0]), _polar(points[1], even[1])
     phi = _azimuths(points[2])
     first = _harmonics(max(term[0] for term in terms), c1) * w1
@@ -74,7 +75,7 @@ def two_rotors(terms: Labels, points: Sequence[int], even: Sequence[bool], axis_
         if (l1 + l2 + total) % 2 or (even[0] and l1 % 2) or (even[1] and l2 % 2):
             continue
         mu = np.arange(min(l1, l2) + 1)
-        coupling = np.array([wigner3j(l1, l2, total, m, -m, 0) for m in mu.tolist()])
+        coupling = three_j(l1, l2, total, mu, -mu, 0)
         factor = (-1.0) ** (l1 + l2 + mu) * np.where(mu == 0, 1, 2) * coupling * math.sqrt(4 * math.pi)
         twist = factor[:, None] * np.cos(mu[:, None] * phi) * (4 * math.pi**2 / len(phi))
         weights[row] = np.tensordot(first[l1, mu, :, None] * second[l2, mu, None, :], twist, (0, 0))

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from ..errors import InputError
-from .supply import Request, Source, Supplied
+from .supply import FORTRAN_SUFFIXES, Request, Source, Supplied
 from .surfaces.named import NAMED
 
 __all__ = ["NAMED", "Request", "Source", "Supplied", "load_source"]
@@ -22,7 +22,7 @@ def load_source(name_or_path: str | os.PathLike[str]) -> Source:
         from .scripts import python_source
 
         return python_source(name)
-    if suffix in (".f", ".for", ".ftn", ".f77", ".f90", ".f95", ".f03", ".f08"):
+    if suffix in FORTRAN_SUFFIXES:
         from .fortran.routines import fortran_source
 
         return fortran_source(name)

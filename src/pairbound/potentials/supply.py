@@ -9,6 +9,19 @@ from .expansion import Expansion
 from .records import Records
 from .sampling import Surface
 
+FORTRAN_SUFFIXES = (".f", ".for", ".ftn", ".f77", ".f90", ".f95", ".f03", ".f08")
+LABEL_SIZES = {
+    "rotor": 1,
+    "vibrotor": 3,
+    "vibrotor-j": 5,
+    "two-rotors": 3,
+    "top": 2,
+    "top-rotor": 4,
+    "surface": 2,
+    "alkali": 1,
+}
+"""How many integers label a term in each geometry."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
@@ -70,13 +83,27 @@ class Source:
     reads_own_group: bool = False
 
 
-def numbered(whole: Expansion, request: Request, name: str) -> Expansion:
-    """The wanted rows of a potential whose terms go by position."""
+def labelled(whole: Expansion, request: Request, name: str) -> Expansion:
+    """`whole`, if its labels are of the kind that the deck's pair has."""
+    size = LABEL_SIZES[request.geometry]
+    for label in whole.terms:
+        if not isinstance(label, tuple) or len(label) != size:
+            raise InputError(f"{name} has the term {label!r}, and this pair labels its terms with {size} integer(s).")
+    return whole
+
+
+def require_numbered(request: Request, name: str) -> None:
+    """Refuse a deck that asks for no term by its position."""
     if request.unexpanded or not request.wanted:
         raise InputError(
             f"The potential {name} supplies numbered terms. In &POTL list them with MXLAM and LAMBDA, "
             "set NTERM = -1 for each, and leave LVRTP false."
         )
+
+
+def numbered(whole: Expansion, request: Request, name: str) -> Expansion:
+    """The wanted rows of a potential whose terms go by position."""
+    require_numbered(request, name)
     if max(request.wanted) >= len(whole.terms):
         raise InputError(
             f"The deck asks {name} for term {max(request.wanted) + 1}, and it has only {len(whole.terms)}. "

@@ -8,7 +8,7 @@ from numpy.polynomial.legendre import legvander
 from ..._radial import Array
 from ..._text import read_text
 from ..expansion import Expansion
-from ..interpolation import KernelCurves
+from ..interpolation import MOST_KERNEL_POINTS, KernelCurves
 from ..records import Records
 
 
@@ -36,6 +36,6 @@ def _cut(records: Records) -> tuple[float, tuple[Array, Array]]:
     angle, size = records.read(2, "an angle and its number of points")
     count = records.whole(size, "the number of points", least=1)
     r, v = np.array(sorted(records.read(2, "a distance and its energy") for _ in range(count))).T
-    if r[0] <= 0 or (np.diff(r) <= 0).any() or count > 500:
-        raise records.error(f"the cut at {angle:g}° that ends here needs at most 500 positive distances, none twice.")
+    if r[0] <= 0 or (np.diff(r) <= 0).any() or count > MOST_KERNEL_POINTS:
+        raise records.error(f"the cut that ends here needs up to {MOST_KERNEL_POINTS} positive distances, none twice.")
     return angle, (r, v)

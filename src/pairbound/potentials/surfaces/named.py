@@ -32,7 +32,7 @@ def _start_h2_h2(request: Request) -> Supplied:
 
 def _start_mg_nh(request: Request) -> Supplied:
     _need(request, "mg-nh", "rotor", "an atom and a linear molecule")
-    return Supplied(numbered=numbered(mg_nh(), request, "mg-nh"))
+    return Supplied(length=request.length, energy=request.energy, numbered=numbered(mg_nh(), request, "mg-nh"))
 
 
 def _start_rg_hx(request: Request) -> Supplied:

@@ -1,6 +1,7 @@
 """Pieces that several surfaces share."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,7 @@ def numbers(values: Any, name: str, *, shape: Sequence[int | None]) -> Any:
 
 def check_fields(surface: Any, *, positive: Sequence[str], **shapes: Sequence[int | None]) -> None:
     """Make every field of a frozen dataclass a finite number, or tuples of them for those named in `shapes`."""
-    for name in surface.__dataclass_fields__:
+    for name in (field.name for field in fields(surface)):
         object.__setattr__(surface, name, numbers(getattr(surface, name), name, shape=shapes.get(name, ())))
     for name in positive:
         if getattr(surface, name) <= 0:

@@ -1,0 +1,1 @@
+"""Potentials from tables of points."""
