@@ -1,0 +1,23 @@
+"""The `pairbound` command. Nothing here imports NumPy until a command needs it, so that `--help` is quick."""
+
+import gc
+import os
+import sys
+
+
+def main() -> None:
+    """The entry point."""
+    # The solver's own threads do the work; starting those of the BLAS would only cost time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage.
+    gc.set_threshold(200_000, 20, 20)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    from .commands import app
+
+    try:
+        app(prog_name="pairbound")
+    finally:
+        # Otherwise the interpreter walks all of Numba's objects on its way out.
+        gc.freeze()

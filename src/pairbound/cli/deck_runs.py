@@ -1,0 +1,137 @@
+"""The commands that read a deck."""
+
+import sys
+import time
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
+
+import typer
+
+from .. import limits
+from .._text import decode, read_text
+from ..decks.fortran_format import file_name
+from ..errors import InputError
+from .output import STREAM, Outputs, csv_text, json_text
+from .status import FAILED, say
+
+if TYPE_CHECKING:
+    from ..decks.plan import Plan
+    from ..decks.results import Outcome
+
+
+def read_deck(path: str | None) -> str:
+    if path not in (None, STREAM):
+        return read_text(path)
+    if sys.stdin is None or (path is None and sys.stdin.isatty()):
+        raise InputError("No deck was given. Name its file, or send it to standard input with <.")
+    data = bytearray()
+    while piece := sys.stdin.buffer.read(2**20):
+        data += piece
+        limits._check("file_bytes", len(data), "The deck on standard input")
+    return decode(bytes(data), "The deck on standard input")
+
+
+def run_deck(
+    program: str,
+    deck: str | None,
+    potential: str | None,
+    tolerance: float | None,
+    *,
+    threads: int | None,
+    json: str | None,
+    csv: str | None,
+    classic: bool,
+    prove: bool = False,
+) -> None:
+    outputs = Outputs([json, csv], inputs=[deck, potential])
+    text = read_deck(deck)
+
+    from ..decks import classic as fortran
+    from ..decks import unit_files
+    from ..decks.plan import read_plans
+    from ..decks.record import record
+    from . import deck_tables
+
+    with outputs.guarded():
+        plans = read_plans(text, program, potential=potential, tolerance=tolerance)
+    units = {unit for plan in plans for unit in unit_files.units_written(plan)} - {unit_files.STANDARD_OUTPUT}
+    Outputs([json, csv, *map(file_name, units)], inputs=[deck, potential])
+    with outputs.guarded():
+        results = _calculate(plans, outputs, threads, classic=classic, prove=prove)
+    if json is not None:
+        outputs.write(json, json_text(record(results)))
+    if csv is not None:
+        outputs.write(csv, csv_text(*deck_tables.csv_rows(results)))
+    for unit, content in unit_files.contents(results).items():
+        if unit == unit_files.STANDARD_OUTPUT:
+            outputs.show(content.decode().removesuffix("\n"))
+        else:
+            outputs.write(file_name(unit), content)
+    if outputs.failed or any(outcome.failure for _, outcomes in results for outcome in outcomes):
+        raise typer.Exit(FAILED)
+    if classic:
+        outputs.show("\n".join(fortran.ending(time.process_time())))
+
+
+def _calculate(
+    plans: "list[Plan]", outputs: Outputs, threads: int | None, *, classic: bool, prove: bool
+) -> "list[tuple[Plan, list[Outcome]]]":
+    """Run every plan, and show results as they come."""
+    from ..decks import classic as fortran
+    from ..decks.record import where
+    from ..decks.run import run
+    from ..solvers.threads import threads as thread_limit
+    from .deck_tables import Table
+
+    for warning in (warning for plan in plans for warning in plan.data.warnings):
+        say("warning", warning)
+    results: list[tuple[Plan, list[Outcome]]] = []
+    # While nothing has worked, a refusal is held back: if nothing ever does, the input is at fault as a whole.
+    held: list[str] | None = []
+    with thread_limit(threads) if threads else nullcontext():
+        for plan in plans:
+            results.append((plan, []))
+            table = Table(plan)
+            if classic:
+                outputs.show("\n".join(fortran.heading(plan)))
+            for outcome in run(plan, prove=prove):
+                results[-1][1].append(outcome)
+                if classic:
+                    outputs.show("\n".join(fortran.report(plan, outcome)))
+                elif not outputs.stdout_taken and (lines := table.lines(outcome)):
+                    outputs.show("\n".join(lines))
+                for warning in outcome.warnings:
+                    say("warning", f"{where(plan, outcome)}: {warning}")
+                failures = [f"{where(plan, outcome)}: {outcome.failure}"] if outcome.failure else []
+                if held is not None and outcome.refused and not outcome.states:
+                    held += failures
+                    continue
+                for failure in [*(held or ()), *failures]:
+                    say("error", failure)
+                held = None
+            if not classic and not outputs.stdout_taken and held is None:
+                outputs.show("\n".join(table.ending()))
+    if held:
+        raise InputError(held[0])
+    return results
+
+
+def convert_deck(
+    program: str | None, deck: str | None, potential: str | None, tolerance: float | None, to: str
+) -> None:
+    if program not in (None, "bound", "field"):
+        raise InputError(f"--program is {program!r}. Give bound or field.")
+    outputs = Outputs([to], inputs=[deck, potential])
+    text = read_deck(deck)
+
+    from ..decks.plan import read_plans
+    from ..decks.script import script
+
+    with outputs.guarded():
+        plans = read_plans(text, program, potential=potential, tolerance=tolerance)
+        content = script(plans)
+    for warning in (warning for plan in plans for warning in plan.data.warnings):
+        say("warning", warning)
+    outputs.write(to, content)
+    if outputs.failed:
+        raise typer.Exit(FAILED)
