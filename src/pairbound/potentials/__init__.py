@@ -16,6 +16,7 @@ _HOMES = {
     "RgHX": "surfaces.hydrogen_halides",
     "ar_hcl": "surfaces.hydrogen_halides",
     "RgCO2": "surfaces.carbon_dioxide",
+    "ar_co2": "surfaces.carbon_dioxide",
     "rg_h2": "surfaces.hydrogen",
     "h2_h2": "surfaces.hydrogen",
     "rg_ch4": "surfaces.methane",

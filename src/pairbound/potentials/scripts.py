@@ -16,7 +16,7 @@ from .._text import read_text
 from ..errors import InputError
 from .expansion import Expansion
 from .projection import GEOMETRIES, accepts
-from .supply import LABEL_SIZES, Request, Source, Supplied, labelled, numbered
+from .supply import LABEL_SIZES, Request, Source, Supplied, labelled, numbered, require_whole
 
 _NAMES = ("potential", "V")
 _LOADING = threading.RLock()
@@ -32,19 +32,18 @@ def _start(script: "_Script", request: Request) -> Supplied:
     supplied = partial(Supplied, length=request.length, energy=request.energy)
     potential = script.potential
     if isinstance(potential, Expansion):
-        whole = Expansion(_Function(script, None), terms=potential.terms)
-        return supplied(expansion=labelled(whole, request, script.name))
+        return labelled(Expansion(_Function(script, None), terms=potential.terms), request, script.name)
     if isinstance(potential, Mapping):
-        whole = Expansion({label: _Function(script, label) for label in potential})
-        return supplied(expansion=labelled(whole, request, script.name))
+        return labelled(Expansion({label: _Function(script, label) for label in potential}), request, script.name)
     if isinstance(potential, list | tuple):
         whole = Expansion({position: _Function(script, position) for position in range(len(potential))})
         return supplied(numbered=numbered(whole, request, script.name))
     coordinates = GEOMETRIES[request.geometry].coordinates if request.geometry in GEOMETRIES else ()
     if coordinates and accepts(potential, 1 + len(coordinates)):
+        require_whole(request, script.name)
         return supplied(surface=_Function(script, None))
     if accepts(potential, 1) and LABEL_SIZES[request.geometry] == 1:
-        return supplied(expansion=Expansion({0: _Function(script, None)}))
+        return labelled(Expansion({0: _Function(script, None)}), request, script.name)
     forms = f"a function V(r, {', '.join(coordinates)}), " if coordinates else ""
     raise InputError(
         f"The potential in {script.name} does not fit this pair. "

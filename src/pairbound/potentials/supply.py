@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from ..errors import InputError
@@ -83,13 +84,49 @@ class Source:
     reads_own_group: bool = False
 
 
-def labelled(whole: Expansion, request: Request, name: str) -> Expansion:
-    """`whole`, if its labels are of the kind that the deck's pair has."""
+def labelled(whole: Expansion, request: Request, name: str) -> Supplied:
+    """Of a potential with its own labels, the terms that the deck lists; or all, if it lists none."""
     size = LABEL_SIZES[request.geometry]
     for label in whole.terms:
         if not isinstance(label, tuple) or len(label) != size:
             raise InputError(f"{name} has the term {label!r}, and this pair labels its terms with {size} integer(s).")
-    return whole
+    supplied = partial(Supplied, length=request.length, energy=request.energy)
+    if not request.terms:
+        return supplied(expansion=whole)
+    own = {_unordered(label, request.geometry): row for row, label in enumerate(whole.terms)}
+    listed = [_unordered(label, request.geometry) for label in request.terms]
+    if request.wanted:
+        rows = [own.get(listed[position], -1) for position in request.wanted]
+        missing = request.terms[request.wanted[rows.index(-1)]] if -1 in rows else None
+    else:
+        # As in a projection, a term that the potential lacks is zero.
+        rows = sorted({own[label] for label in listed if label in own})
+        missing = None if rows else request.terms[0]
+    if missing is not None:
+        raise InputError(
+            f"The deck asks {name} for the term {missing}, and it has {list(whole.terms[:12])}. "
+            "Add the term there, or take it out of &POTL."
+        )
+    if request.wanted:
+        return supplied(numbered=Expansion(_Rows(whole, rows), terms=request.wanted, kinks=whole.kinks))
+    return supplied(expansion=Expansion(_Rows(whole, rows), terms=[whole.terms[i] for i in rows], kinks=whole.kinks))
+
+
+def _unordered(label: Any, geometry: str) -> Any:
+    """The two levels in a vibrotor's label may come in either order."""
+    if not geometry.startswith("vibrotor"):
+        return label
+    middle = (len(label) + 1) // 2
+    return label[0], frozenset([label[1:middle], label[middle:]])
+
+
+def require_whole(request: Request, name: str) -> None:
+    """Refuse a deck that would mix series with a surface, which supplies every term."""
+    if request.wanted and len(request.wanted) < len(request.terms):
+        raise InputError(
+            f"The potential {name} is a whole surface, and the deck gives some terms as series. "
+            "Set LVRTP = .TRUE. in &POTL, or supply the terms one by one."
+        )
 
 
 def require_numbered(request: Request, name: str) -> None:

@@ -1,5 +1,6 @@
 """The site-site surface of a rare-gas atom and CO₂."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -35,6 +36,8 @@ class RgCO2:
     r_damp: float
     central_share: float
 
+    _broadcasts: ClassVar[bool] = True
+
     def __post_init__(self) -> None:
         check_fields(self, positive=(), carbon=[None, 2], oxygen=[None, 2])
 
@@ -43,8 +46,11 @@ class RgCO2:
         """Whether V is the same at θ and π − θ."""
         return not any(a for a, _ in self.carbon[1::2])
 
-    # The damping sets in at a different R for each angle, and there only the curvature jumps.
-    kinks: ClassVar[tuple[float, ...]] = ()
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        """Where damping sets in at the centre. For the outer sites that depends on θ, and a projection smooths it."""
+        central = abs(self.central_share) > 1e-6 or self.z_dispersion == 0
+        return (self.r_damp * bohr,) if central and self.r_damp > 0 else ()
 
     def __call__(self, r: ArrayLike, theta: ArrayLike) -> Any:
         x, c = np.asarray(r, float) / bohr, np.cos(theta)
@@ -69,3 +75,27 @@ class RgCO2:
         damping = np.exp(-0.4 * np.maximum(self.r_damp / x - 1, 0) ** 2)
         angular = self.c6 * (self.anisotropy / 2 - 1) - 1.5 * self.c6 * self.anisotropy * c * c
         return angular * (y * y * y * (1 + y * (rho + 49 / 40 * rho**2 * y)) * damping)
+
+
+def ar_co2() -> RgCO2:
+    """V(r, theta) of Ar and CO₂: the split-repulsion surface of Hutson et al., J. Chem. Phys. 105, 9130 (1996)."""
+    s0, s2, c8_ratio = 4.6454, 0.6288, 29.21
+    carbon = [(32.27581, 2.03171), (0, 0), (11.85757, 1.79571), (0, 0), (-9.41362, 2.09529)]
+    oxygen = [(32.36857, 2.12256), (-3.40252, 1.87293), (-1.68672, 2.18922), (-1.91165, 1.96196), (1.10092, 1.98533)]
+    return RgCO2(
+        carbon=[(1e-6 * (s0 + s2 / 2) * a, beta) for a, beta in carbon],
+        oxygen=[(1e-6 * (s0 - s2 / 2) * a, beta) for a, beta in oxygen],
+        r_ref=7.0,
+        z_oxygen=2.196,
+        c6=101.0,
+        anisotropy=0.270,
+        c8_ratio=c8_ratio,
+        z_dispersion=1.5874,
+        r_damp=damping_radius(c8_ratio),
+        central_share=1e-9,
+    )
+
+
+def damping_radius(c8_ratio: float) -> float:
+    """The radius in bohr that goes with C₈/C₆, where none is given."""
+    return 10.01 * math.sqrt(c8_ratio / 19.1412)

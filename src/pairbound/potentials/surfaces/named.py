@@ -10,8 +10,8 @@ from ..._text import read_text
 from ...errors import InputError
 from ...units import bohr
 from ..records import Records
-from ..supply import Request, Source, Supplied, numbered
-from .carbon_dioxide import RgCO2
+from ..supply import Request, Source, Supplied, numbered, require_whole
+from .carbon_dioxide import RgCO2, damping_radius
 from .hydrogen import H2_H2_ENERGY, H2_H2_LENGTH, h2_h2, rg_h2
 from .hydrogen_halides import RgHX
 from .imidogen import mg_nh
@@ -37,6 +37,7 @@ def _start_mg_nh(request: Request) -> Supplied:
 
 def _start_rg_hx(request: Request) -> Supplied:
     _need(request, "rg-hx", "rotor", "an atom and a linear rotor (ITYPE = 1)")
+    require_whole(request, "rg-hx")
     records = request.records
     count = records.whole(records.read(1, "the count of rg-hx parameters")[0], "the count of parameters", least=49)
     p = [records.read(1, f"rg-hx parameter {i + 1}")[0] for i in range(count)]
@@ -63,6 +64,7 @@ def _start_rg_hx(request: Request) -> Supplied:
 
 def _start_rg_co2(request: Request) -> Supplied:
     _need(request, "rg-co2", "rotor", "an atom and a linear rotor (ITYPE = 1)")
+    require_whole(request, "rg-co2")
     records = request.records
     form, s0, s2, stiffness = records.read(4, "the form number, S0, S2 and b of rg-co2")
     _form(records, form, 1)
@@ -86,7 +88,7 @@ def _start_rg_co2(request: Request) -> Supplied:
             anisotropy=anisotropy,
             c8_ratio=ratio,
             z_dispersion=z_dispersion,
-            r_damp=r_damp if r_damp >= 0 else 10.01 * math.sqrt(ratio / 19.1412),
+            r_damp=r_damp if r_damp >= 0 else damping_radius(ratio),
             central_share=share,
         )
     return Supplied(surface=surface)

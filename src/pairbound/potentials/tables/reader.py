@@ -16,7 +16,7 @@ from ...errors import InputError, PhysicsWarning
 from ..expansion import Expansion
 from ..interpolation import MOST_KERNEL_POINTS, TabulatedCurves
 from ..records import parse_number, quoted
-from ..supply import Request, Source, Supplied, labelled
+from ..supply import Source, labelled
 from .cells import Cells, read_cells, refusal
 from .headings import UNIT_EXAMPLES, unit_size
 
@@ -57,11 +57,7 @@ def read_table(
 
 
 def table_source(path: str | os.PathLike[str]) -> Source:
-    return Source(os.fspath(path), partial(_start, read_table(path), os.fspath(path)))
-
-
-def _start(table: Expansion, name: str, request: Request) -> Supplied:
-    return Supplied(length=request.length, energy=request.energy, expansion=labelled(table, request, name))
+    return Source(os.fspath(path), partial(labelled, read_table(path), name=os.fspath(path)))
 
 
 def parse_table(
@@ -129,7 +125,7 @@ class _Stated:
         claims = [(cells.header_line, own) if own else None, cells.settings.get(kind), self._given.get(kind)]
         for line, value in filter(None, claims):
             size = unit_size(kind, value) if isinstance(value, str) else value
-            # A title such as "Energy: CCSD(T)" is no setting, where a heading or an argument has the unit.
+            # A remark such as "energy = E(AB) − E(A) − E(B)" is no setting, if the unit is given elsewhere.
             if size is None and (line, value) == cells.settings.get(kind) and (own or kind in self._given):
                 continue
             if not isinstance(size, int | float) or not 0 < size < math.inf:
