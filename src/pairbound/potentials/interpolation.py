@@ -33,18 +33,17 @@ class KernelCurves:
         The aⱼ are large and cancel, so they are summed once, in extended precision, and not at every R.
         """
         r = radii.astype(np.longdouble)
-        larger = np.maximum.outer(r, r)
-        y = np.minimum.outer(r, r) / larger
-        kernel = (series[0] + y * (series[1] + y * series[2])) / larger**self._power
         scale = r ** (self._power / 2)
+        y = np.minimum.outer(r, r) / np.maximum.outer(r, r)
+        kernel = (series[0] + y * (series[1] + y * series[2])) / np.maximum.outer(scale, scale) ** 2
         balanced = (scale[:, None] * kernel * scale).astype(float)
         a = np.zeros_like(r)
         for _ in range(3):
             a += scale * np.linalg.solve(balanced, (scale * (values - kernel @ a)).astype(float))
-        k = np.arange(3)
+        powers = np.vander(r, 3, increasing=True)
         zero = np.zeros((1, 3))
-        inside = np.cumsum(np.vstack([zero, series * a[:, None] * r[:, None] ** k]), axis=0)
-        outside = np.cumsum(np.vstack([zero, (series * a[:, None] / r[:, None] ** (self._power + k))[::-1]]), axis=0)
+        inside = np.cumsum(np.vstack([zero, series * a[:, None] * powers]), axis=0)
+        outside = np.cumsum(np.vstack([zero, (series * (a / scale**2)[:, None] / powers)[::-1]]), axis=0)
         passed = np.searchsorted(radii, np.concatenate([[0.0], self._knots]), side="right")
         return np.hstack([inside, outside[::-1]])[passed]
 

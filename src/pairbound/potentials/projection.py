@@ -32,7 +32,7 @@ GEOMETRIES = {
     "top": Geometry(("theta", "chi"), ("λ", "κ"), (20, 16), quadrature.top),
 }
 # Small enough that a surface's temporary arrays stay in the processor's cache.
-_VALUES_AT_ONCE = 12_000
+_VALUES_AT_ONCE = 10_000
 # Gauss-Hermite weights underflow not far above this.
 _MOST_POINTS = {"q": 300}
 
@@ -81,6 +81,8 @@ def project(
     least = quadrature.least_points(geometry, labels, axis_order)
     if points is None:
         counts = [n + more for n, more in zip(least, spare, strict=True)]
+        if geometry == "rotor" and (order := getattr(function, "_highest_order", None)):
+            counts = [max(least[0], (least[0] + order + 1) // 2)]
     else:
         asked = [*_integers(points, "points"), 0, 0, 0]
         counts = [max(n, own) for n, own in zip(least, asked, strict=False)]

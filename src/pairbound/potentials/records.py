@@ -54,7 +54,8 @@ class Records:
 
     def read(self, count: int, what: str = "the potential's data") -> list[float]:
         """The next record of `count` numbers. `what` names it in messages."""
-        limits._check("repeats", count, f"{self.name}, line {self.line}: the record of {what}")
+        if count > 100:
+            limits._check("repeats", count, f"{self.name}, line {self.line}: the record of {what}")
         values: list[float] = []
         separated = True
         while len(values) < count:

@@ -21,6 +21,9 @@ class Sampler:
         self.shape = tuple(len(axis) for axis in axes)
         # The way of calling with arrays that has been seen to agree with calls at single points.
         self._trusted: Callable[[Sampler, Array], Array] | None = None
+        if getattr(function, "_broadcasts", False):
+            self._trusted = Sampler._broadcast
+        self._sparse = [axis[..., None] for axis in np.ix_(*axes)]
 
     def on_grid(self, r: Array) -> Array:
         """Values of shape (radii, angles), not finite where the function fails."""
@@ -75,9 +78,13 @@ class Sampler:
             return float(_real(self.function(*(np.array([x]) for x in (radius, *angles)))).item())
 
     def _broadcast(self, r: Array) -> Array:
-        """Each coordinate on its own axis, so that work on the angles alone is done once."""
-        values = _real(self.function(*np.meshgrid(r, *self.axes, indexing="ij", sparse=True)))
-        return np.broadcast_to(values, (len(r), *self.shape)).reshape(len(r), -1)
+        """Each coordinate on its own axis, so that work on the angles alone is done once.
+
+        R is last, because NumPy is fastest when the last axis is the longest.
+        """
+        shape = (*self.shape, len(r))
+        values = _real(self.function(np.array(r, ndmin=len(shape)), *(axis.copy() for axis in self._sparse)))
+        return (values if values.shape == shape else np.broadcast_to(values, shape)).reshape(-1, len(r)).T
 
     def _flat(self, r: Array) -> Array:
         grids = np.meshgrid(r, *self.axes, indexing="ij")

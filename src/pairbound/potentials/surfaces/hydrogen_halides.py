@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.polynomial.legendre import legval
 from numpy.typing import ArrayLike
 
+from ..._radial import Array
 from ...units import bohr, hartree
 from .shapes import check_fields, from_site, tang_toennies, value_and_slope
 
 # Inside this distance, in bohr, the induction energy is held almost constant.
 _INDUCTION_CORE = 3.8
+_POWERS = (6, 7, 8, 10)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,30 +50,41 @@ class RgHX:
     shift: float = 0.0
 
     kinks: ClassVar[tuple[float, ...]] = (_INDUCTION_CORE * bohr,)
+    # Legendre terms past this order are below 1e-11 of the rest even high on the wall, so fewer angles suffice.
+    _highest_order: ClassVar[int] = 40
+    _broadcasts: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         check_fields(self, positive=("bond", "polarizability"), depth=[None], beta=[None], r_min=[None])
 
     def __call__(self, r: ArrayLike, theta: ArrayLike) -> Any:
         x, c = from_site(np.asarray(r, float) / bohr, np.cos(theta), self.shift / bohr)
+        # A projection gives a row of distances and the same column of angles every time.
+        if self.shift == 0 and c.shape[1:] == (1,) and c.dtype == float and x.shape == (1, x.size):
+            return hartree * (_cuts(self, c.tobytes())(x[0]) + self._induction(x, c))
+        return hartree * (_exp_dispersion(x, *self._coefficients(c)) + self._induction(x, c))
+
+    def _coefficients(self, c: Any) -> tuple[Any, Any, list[Any]]:
+        """In atomic units: β, A, and Cₙ for each of `_POWERS`."""
         beta, r_min = legval(c, self.beta) * bohr, legval(c, self.r_min) / bohr
-        (wall, known, eighth), (d_wall, d_known, d_eighth) = value_and_slope(lambda y: self._parts(y, c, beta), r_min)
+        c6 = self.c6 * (1 + self.anisotropy * (1.5 * c * c - 0.5) / (3 * self.polarizability))
+        across = self.a_perpendicular
+        c7 = self.c6 * c * (4 * across + (2 * self.a_parallel - 8 * across / 3) * c * c) / self.polarizability
+
+        def parts(x: Any) -> tuple[Any, Any, Any]:
+            """What A multiplies, what is fixed, and what C₈ multiplies."""
+            f6, f7, f8, f10 = tang_toennies(beta * x, _POWERS)
+            y = 1 / x
+            sixth = (y * y * y) ** 2
+            known = self._induction(x, c) - (f6 * c6 + f7 * c7 * y) * sixth
+            return np.exp(-beta * x), known, -(f8 + f10 * self.c10_ratio * y * y) * sixth * y * y
+
+        (wall, known, eighth), (d_wall, d_known, d_eighth) = value_and_slope(parts, r_min)
         missing = -legval(c, self.depth) / hartree - known
         determinant = wall * d_eighth - eighth * d_wall
         a = (missing * d_eighth + eighth * d_known) / determinant
         c8 = -(wall * d_known + missing * d_wall) / determinant
-        wall, known, eighth = self._parts(x, c, beta)
-        return hartree * (a * wall + known + c8 * eighth)
-
-    def _parts(self, x: Any, c: Any, beta: Any) -> tuple[Any, Any, Any]:
-        """In atomic units: what A multiplies, what is fixed, and what C₈ multiplies."""
-        f6, f7, f8, f10 = tang_toennies(beta * x, (6, 7, 8, 10))
-        c6 = self.c6 * (1 + self.anisotropy * (1.5 * c * c - 0.5) / (3 * self.polarizability))
-        across = self.a_perpendicular
-        c7 = self.c6 * c * (4 * across + (2 * self.a_parallel - 8 * across / 3) * c * c) / self.polarizability
-        sixth = x**-6
-        known = self._induction(x, c) - f6 * c6 * sixth - f7 * c7 * (sixth / x)
-        return np.exp(-beta * x), known, (f8 + f10 * (self.c10_ratio / x**2)) * (-sixth / x**2)
+        return beta, a, [c6, c7, c8, self.c10_ratio * c8]
 
     def _induction(self, x: Any, c: Any) -> Any:
         """−α F²/2, in the field of a charge on each nucleus and a quadrupole on the halogen."""
@@ -90,6 +104,41 @@ class RgHX:
         along = from_h * along_h + radial * along_x + turning * across_x
         across = from_h * across_h + radial * across_x + turning * along_x
         return -0.5 * self.atom_polarizability * (along**2 + across**2)
+
+
+def _exp_dispersion(x: Any, beta: Any, a: Any, dispersion: Sequence[Any]) -> Any:
+    """A e^(−βx) − Σ fₙ(βx) Cₙ/xⁿ."""
+    damping = tang_toennies(beta * x, _POWERS)
+    return a * np.exp(-beta * x) - sum(f * c * x**-n for f, c, n in zip(damping, dispersion, _POWERS, strict=True))
+
+
+class _Cuts:
+    """`_exp_dispersion` at fixed angles, as p(1/x) + e^(−βx) q(1/x): each polynomial is one matrix product."""
+
+    def __init__(self, beta: Array, a: Array, dispersion: list[Array]) -> None:
+        self._beta, self._a, self._dispersion = beta, a, dispersion
+        k = np.arange(max(_POWERS) + 1)
+        self._exponents = -k[:, None].astype(float)
+        taylor = beta**k / np.cumprod(np.maximum(k, 1))
+        self._p, self._q = np.zeros((2, len(beta), len(k)))
+        self._q[:, :1] = a
+        for n, c in zip(_POWERS, dispersion, strict=True):
+            self._p[:, n : n + 1] = -c
+            self._q[:, : n + 1] += c * taylor[:, n::-1]
+        # Further in, the two polynomials cancel.
+        self._closest = 4 / beta.min()
+
+    def __call__(self, x: Array) -> Array:
+        powers = x**self._exponents
+        values = self._p @ powers + np.exp(-self._beta * x) * (self._q @ powers)
+        if (close := x < self._closest).any():
+            values[:, close] = _exp_dispersion(x[close], self._beta, self._a, self._dispersion)
+        return values
+
+
+@lru_cache(maxsize=32)
+def _cuts(surface: RgHX, cosines: bytes) -> _Cuts:
+    return _Cuts(*surface._coefficients(np.frombuffer(cosines)[:, None]))
 
 
 def ar_hcl() -> RgHX:

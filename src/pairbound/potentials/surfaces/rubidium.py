@@ -1,5 +1,6 @@
 """The singlet and triplet curves of Rb₂, as the Fortran's example programs have them."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..expansion import Expansion
 _CAP = 1e4
 
 
+@functools.cache
 def rb2() -> Expansion:
     """Terms 0 (singlet) and 1 (triplet) of Strauss et al., Phys. Rev. A 82, 052514 (2010), capped at 10⁴ cm⁻¹."""
     from ..alkali import catalogue_curves

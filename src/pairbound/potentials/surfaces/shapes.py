@@ -26,16 +26,17 @@ def tang_toennies(x: Any, orders: Sequence[int]) -> list[Any]:
     rest = 1 - term
     found = {}
     for k in range(1, max(orders) + 1):
-        term = term * x * (1 / k)
-        rest = rest - term
-        found[k] = rest
+        term *= x
+        term *= 1 / k
+        rest -= term
+        if k in orders:
+            found[k] = np.array(rest)
     small = x.real < 2
     if small.any():
         # There the difference cancels, so sum the terms that it leaves.
         near = x[small]
         terms = np.exp(-near) * np.cumprod(near / np.arange(1, max(orders) + 20)[:, None], axis=0)
         for n in orders:
-            found[n] = np.array(found[n])
             found[n][small] = terms[n:].sum(axis=0)
     return [found[n] for n in orders]
 
