@@ -3,6 +3,7 @@
 import atexit
 import functools
 import hashlib
+import itertools
 import os
 import platform
 import re
@@ -18,7 +19,7 @@ from ..supply import FORTRAN_SUFFIXES
 from .modules import module_text
 
 # Old routines count on local variables keeping their values, and pass scalars for arrays.
-_FLAGS = ("-O2", "-std=legacy", "-fno-automatic", "-fno-backtrace", "-w")
+_FLAGS = ("-O2", "-std=legacy", "-fno-automatic", "-fno-backtrace", "-fmax-errors=3", "-w")
 _INCLUDE = re.compile(r"""^[ \t]*#?[ \t]*include[ \t]*["']([^"'\n]+)["']""", re.IGNORECASE | re.MULTILINE)
 _FIXED_FORM = (".f", ".for", ".ftn", ".f77")
 
@@ -30,15 +31,7 @@ class RoutineFile:
         self.name = os.fspath(path)
         self._text = read_text(path)
         self._path = Path(path).absolute()
-        self._included: dict[Path, str] = {}
-        waiting = [self._text]
-        while waiting:
-            for name in _INCLUDE.findall(waiting.pop()):
-                other = (self._path.parent / name).resolve()
-                if other not in self._included and other.is_file():
-                    self._included[other] = read_text(other)
-                    waiting.append(self._included[other])
-        code = re.sub("!.*", "", "\n".join([self._text, *self._included.values()]).lower())
+        code = re.sub("!.*", "", "\n".join([self._text, *_included(self._text, [self._path.parent])]).lower())
         if self._path.suffix.lower() in _FIXED_FORM:
             code = re.sub(r"(?m)^[c*].*", "", code)
         code = re.sub(r"(?s)\n[ \t]*(?:abstract +)?interface\b.*?\n[ \t]*end *interface", "", code)
@@ -53,18 +46,22 @@ class RoutineFile:
     def program(self, procedure: str) -> Path:
         """The executable that serves `procedure`, built if it is not in the cache."""
         compiler = _compiler(self.name)
-        extra = [_absolute(flag) for flag in shlex.split(os.environ.get("PAIRBOUND_FFLAGS", ""))]
+        extra = _further_flags()
         suffix = ".f" if self._path.suffix.lower() == ".f77" else self._path.suffix
         sources = {
             "pairbound_modules.f90": module_text(without=self._modules),
             re.sub(r"^-|[^\w.+-]", "_", self._path.stem) + suffix: self._text + "\n",
             "pairbound_server.F90": Path(__file__).with_name("server.F90").read_text(encoding="utf-8"),
         }
+        further = [flag for flag in extra if Path(flag).suffix.lower() in FORTRAN_SUFFIXES]
+        folders = [self._path.parent, *(Path(file).parent for file in further)]
+        folders += [Path(flag[2:]) for flag in extra if flag.startswith("-I")]
+        others = [read_text(file) for file in further]
+        others += _included("\n".join([self._text, *others]), folders)
         stamps = [(file, os.stat(file).st_mtime_ns) for file in (compiler, *extra) if os.path.isfile(file)]
-        recipe = (sources, list(self._included.values()), procedure, _FLAGS, extra, stamps, platform.platform())
+        recipe = (sources, others, procedure, _FLAGS, extra, stamps, platform.platform())
         key = hashlib.sha256(repr(recipe).encode()).hexdigest()[:32]
         # Further source files come before the routine, which may use their modules; libraries come last.
-        further = [flag for flag in extra if Path(flag).suffix.lower() in FORTRAN_SUFFIXES]
         modules, *main = sources
         command = [compiler, *_FLAGS, f"-DCALL_{procedure.upper()}", f"-I{self._path.parent}", modules, *further, *main]
         command += [flag for flag in extra if flag not in further]
@@ -99,6 +96,26 @@ class RoutineFile:
                 )
             Path(folder, "program").replace(target)
         return target
+
+
+def _included(text: str, folders: list[Path]) -> list[str]:
+    """The text of every file in `folders` that `text` may include, at any depth."""
+    found: dict[Path, str] = {}
+    waiting = [text]
+    while waiting:
+        for name, folder in itertools.product(_INCLUDE.findall(waiting.pop()), folders):
+            other = (folder / name).resolve()
+            if other not in found and other.is_file():
+                found[other] = read_text(other)
+                waiting.append(found[other])
+    return list(found.values())
+
+
+def _further_flags() -> list[str]:
+    try:
+        return [_absolute(flag) for flag in shlex.split(os.environ.get("PAIRBOUND_FFLAGS", ""))]
+    except ValueError as error:
+        raise InputError(f"PAIRBOUND_FFLAGS cannot be split into words: {error}. Quote it as for a shell.") from None
 
 
 def printable(text: str) -> str:

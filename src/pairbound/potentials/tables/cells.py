@@ -9,7 +9,7 @@ import numpy as np
 from ..._radial import Array
 from ...errors import InputError
 from ..records import parse_number, quoted
-from .headings import Heading, parse_headings, parse_setting, plain, unit_size
+from .headings import Heading, is_remarks, parse_headings, parse_setting, plain, unit_size
 
 Line = tuple[int, str]
 _COMMENT = re.compile(r"[#!%]|//")
@@ -117,7 +117,12 @@ def _header(lines: list[Line], name: str, columns: Sequence[str] | None) -> tupl
         return found
     examples = "such as 'R (bohr), theta (deg), V (cm-1)' or 'R (angstrom), V0 (K), V2 (K)'"
     if nearest[0]:
-        raise refusal(name, nearest[1], f"the heading at {quoted(nearest[2])} is not known. Use headings {examples}.")
+        raise refusal(
+            name,
+            nearest[1],
+            f"the heading at {quoted(nearest[2])} is not known. Use headings {examples}, "
+            "and 'remarks' for a last column that is to be ignored.",
+        )
     raise refusal(name, 0, f"no line names the columns. Put headings above the numbers, {examples}.")
 
 
@@ -184,7 +189,10 @@ def _units_row(line: str, separator: str, headings: list[Heading]) -> list[Headi
 
 def _aligned(rows: list[Line], separator: str, header: str, count: int, name: str) -> list[list[str]]:
     """Exactly `count` cells for each row."""
-    cells = [_split(line, separator) for _, line in rows]
+    remarks = next((i for i, cell in enumerate(_split(header, separator)) if is_remarks(cell)), None)
+    # Headings may hold spaces, so with those the count of words above the remarks says nothing.
+    end = count if remarks and separator == " " else remarks
+    cells = [_split(line, separator)[:end] for _, line in rows]
     used = sorted({index for row in cells for index, cell in enumerate(row) if cell})
     # A data frame saves its index under an empty heading.
     if len(used) == count + 1 and separator != " " and _split(header, separator)[0] == "" and used[0] == 0:

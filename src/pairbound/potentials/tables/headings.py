@@ -55,7 +55,8 @@ _HEADING = re.compile(
     re.VERBOSE,
 )
 _START = re.compile(r"""[\s,;|"'#!%/]*""")
-_SETTING = re.compile(r"(length|energy|angle|method|wall|tail|homonuclear|ragged|decimal)(?: units?)? *[=:] *(.+)")
+_SETTING = re.compile(r"(length|energy|angle|method|wall|tail|homonuclear|ragged|decimal)(?: units?)? *([=:]) *(.+)")
+_REMARKS = re.compile(rf"(?:remark|note|comment)s?{_GAP}*")
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,15 @@ def parse_setting(line: str) -> tuple[str, str] | None:
     """The name and value in a line such as `# energy = hartree`."""
     text = plain(line[:200])
     match = _SETTING.match(text.lstrip(" \t,;|\"'#!%/"))
-    value = re.split("[#!]", match[2])[0].strip(" \t,;|\"'") if match else ""
-    return (match[1], value) if match and value else None
+    value = re.split("[#!]", match[3])[0].strip(" \t,;|\"'") if match else ""
+    if not (match and value):
+        return None
+    # Titles such as "Method: CCSD(T)" are common above ab initio points.
+    if match[2] == ":" and match[1] in _UNITS and unit_size(match[1], value) is None:
+        return None
+    if match[2] == ":" and match[1] == "method" and not value.startswith(("spl", "rk")):
+        return None
+    return match[1], value
 
 
 def parse_headings(line: str) -> tuple[list[Heading], str]:
@@ -97,7 +105,12 @@ def parse_headings(line: str) -> tuple[list[Heading], str]:
         headings.append(heading)
         position = match.end()
     rest = text[position:]
-    return headings, "" if rest.startswith(("#", "!")) else rest
+    return headings, "" if rest.startswith(("#", "!")) or _REMARKS.fullmatch(rest) else rest
+
+
+def is_remarks(cell: str) -> bool:
+    """Whether this heading is that of a last column of words."""
+    return _REMARKS.fullmatch(plain(cell)) is not None
 
 
 def _heading(match: re.Match[str]) -> Heading | None:
