@@ -16,6 +16,8 @@ from .shapes import check_fields, from_site, tang_toennies, value_and_slope
 # Inside this distance, in bohr, the induction energy is held almost constant.
 _INDUCTION_CORE = 3.8
 _POWERS = (6, 7, 8, 10)
+# Enough for fₙ(βx) to rounding up to βx = 4.
+_SERIES_TERMS = 28
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,26 +115,32 @@ def _exp_dispersion(x: Any, beta: Any, a: Any, dispersion: Sequence[Any]) -> Any
 
 
 class _Cuts:
-    """`_exp_dispersion` at fixed angles, as p(1/x) + e^(−βx) q(1/x): each polynomial is one matrix product."""
+    """`_exp_dispersion` at fixed angles, as p(1/x) + e^(−βx) q(1/x): each polynomial is one matrix product.
+
+    Close in those two cancel, and the rest of the Taylor series of each fₙ gives e^(−βx) s(x) in their place.
+    """
 
     def __init__(self, beta: Array, a: Array, dispersion: list[Array]) -> None:
-        self._beta, self._a, self._dispersion = beta, a, dispersion
-        k = np.arange(max(_POWERS) + 1)
-        self._exponents = -k[:, None].astype(float)
+        self._beta = beta
+        highest = max(_POWERS)
+        k = np.arange(highest + _SERIES_TERMS, dtype=float)
+        self._inverse, self._direct = -k[: highest + 1, None], k[:_SERIES_TERMS, None]
         taylor = beta**k / np.cumprod(np.maximum(k, 1))
-        self._p, self._q = np.zeros((2, len(beta), len(k)))
-        self._q[:, :1] = a
+        self._p, self._q = np.zeros((2, len(beta), highest + 1))
+        self._s = np.zeros((len(beta), _SERIES_TERMS))
+        self._q[:, :1] = self._s[:, :1] = a
         for n, c in zip(_POWERS, dispersion, strict=True):
             self._p[:, n : n + 1] = -c
             self._q[:, : n + 1] += c * taylor[:, n::-1]
-        # Further in, the two polynomials cancel.
-        self._closest = 4 / beta.min()
+            self._s[:, 1:] -= c * taylor[:, n + 1 : n + _SERIES_TERMS]
+        # Past the second distance the exponential is nothing, and its underflow would be slow.
+        self._close, self._far = 4 / abs(beta).max(), 300 / abs(beta).min()
 
     def __call__(self, x: Array) -> Array:
-        powers = x**self._exponents
-        values = self._p @ powers + np.exp(-self._beta * x) * (self._q @ powers)
-        if (close := x < self._closest).any():
-            values[:, close] = _exp_dispersion(x[close], self._beta, self._a, self._dispersion)
+        powers, decay = x**self._inverse, np.exp(-self._beta * np.minimum(x, self._far))
+        values = self._p @ powers + decay * (self._q @ powers)
+        if (close := x < self._close).any():
+            values[:, close] = decay[:, close] * (self._s @ x[close] ** self._direct)
         return values
 
 
