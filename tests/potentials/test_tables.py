@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -185,3 +186,15 @@ def test_a_stated_decimal_mark_settles_an_ambiguous_number():
 def test_a_refusal_names_the_line_and_the_cause(text, message):
     with pytest.raises(InputError, match=message):
         parse_table(text, "table")
+
+
+@pytest.mark.parametrize("cell", ["1\n", "1 ", ",", "\n"])
+def test_too_many_cells_are_refused_before_they_are_split(cell):
+    text = HEAD + cell * 2_000_000
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="PAIRBOUND_MAX_REPEATS"):
+            parse_table(text, "table")
+        assert tracemalloc.get_traced_memory()[1] < 3 * len(text)
+    finally:
+        tracemalloc.stop()

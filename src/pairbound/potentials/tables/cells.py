@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ... import limits
 from ..._radial import Array
 from ...errors import InputError
 from ..records import parse_number, quoted
@@ -40,6 +41,7 @@ def refusal(name: str, line: int, message: str) -> InputError:
 
 
 def read_cells(text: str, name: str, *, columns: Sequence[str] | None = None, decimal: str | None = None) -> Cells:
+    limits._check("repeats", _size(text), f"The table {name}, at one for each cell,")
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not _NO_CONTENT.fullmatch(line)]
     settings = _settings(lines, name)
     header_line, header, headings = _header(lines, name, columns)
@@ -83,6 +85,12 @@ def read_cells(text: str, name: str, *, columns: Sequence[str] | None = None, de
     mark = {"point": ".", "comma": ","}.get(decimal or "") or _decimal_mark(cells, numbers, distance, name)
     values = [[_value(cell, mark, name, number) for cell in row] for number, row in zip(numbers, cells, strict=True)]
     return Cells(name, header_line, headings, settings, np.array(values), np.array(numbers))
+
+
+def _size(text: str) -> int:
+    """About how many cells there are, found before each takes a hundred times its size in memory."""
+    printed = np.frombuffer(text.encode("ascii", errors="replace"), np.uint8) > ord(" ")
+    return max(int(np.count_nonzero(printed[1:] > printed[:-1])), *map(text.count, "\n\t;|,"))
 
 
 def _settings(lines: list[Line], name: str) -> dict[str, Line]:

@@ -68,8 +68,7 @@ def parse_table(
     with np.errstate(all="ignore"):
         by_angle, curves = _curves(cells, stated)
         keys = sorted(curves)
-        tails = stated.tails(len(keys), by_angle)
-        tails = [dict(zip(curves, tails, strict=True))[key] for key in keys] if len(set(tails)) > 1 else tails
+        tails = [tail for _, tail in sorted(zip(curves, stated.tails(len(keys), by_angle), strict=True))]
         method = stated.choice("method", ("spline", "rkhs"))
         for key, tail in zip(keys, tails, strict=True):
             _check_curve(cells, curves[key], tail, method, whole=by_angle or not any(key))
