@@ -77,7 +77,7 @@ def _surface(data: DataSet, mass: float, unit: Unit, chosen: Chosen | None) -> S
     basis, control = data.group("BASIS"), data.group("INPUT")
     *lattice, angle = basis.array("ROTI", 3, "a lattice, with two lengths and an angle,")
     for index, length in enumerate(lattice, 1):
-        if length <= 0:
+        if not 1e-9 < length < 1e9:
             basis.refuse("is not a length", "Give the lattice vector in angstrom, above zero", "ROTI", index)
     if not 0 < angle < 180:
         basis.refuse("is not the angle of a lattice", "Give it in degrees, between 0 and 180", "ROTI", 3)

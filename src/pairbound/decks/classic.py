@@ -32,7 +32,7 @@ def report(plan: Plan, outcome: Outcome) -> Iterator[str]:
         yield f"  ENERGY {point.number:6d} = {general(point.energy, 17, 10)} {unit:8}"
     elif point.fields:
         values = [f"{name} = {general(value, 17, 10)} {own}" for name, value, own in named_fields(point.fields)]
-        yield f"  EFV SET {point.number:5d}:  {', '.join(values)}"
+        yield f"  EFV SET {point.number:5d}:  {';  '.join(values)}"
     name, unit = ("ENERGY", unit) if point.energy is None else NAMES[plan.search.variable or SCALING]
     for count, (at, nodes, least) in enumerate(outcome.scan, 1):
         dashes = (" -" * 30)[: (52 - len(name)) // 2 * 2]

@@ -52,6 +52,6 @@ def energy_unit(group: Group) -> Unit:
 def length_unit(control: Group, of_potential: float) -> Unit:
     """RUNIT, or else the unit of the potential."""
     given = control.given("RUNIT")
-    size = control.positive("RUNIT", "the unit of length in angstrom") if given else of_potential
+    size = control.unit_of_length("RUNIT", of_potential)
     name = printable(control["RUNAME"] or ("ANGSTROM" if size == 1 else "RUNIT" if given else "RM")).strip()[:8]
     return Unit(size, name, name)

@@ -11,9 +11,11 @@ from . import namelist
 from .items import GROUPS, SUPPORTED, Item
 from .namelist import Assignment, Constant, shown
 
+# Products of a few numbers within these bounds cannot overflow.
+_LARGEST, _POSITIVE = 1e100, (1e-40, 1e40)
 _WANTED = {
     int: "a whole number",
-    float: "a finite number",
+    float: "a finite number, of size up to 1.E100",
     bool: ".TRUE. or .FALSE.",
     object: "a number, a logical value or text in quotes",
 }
@@ -84,10 +86,15 @@ class Group:
             self.refuse(f"is below {low}", f"Give {low} or more", name, index)
         return self[name, index]
 
-    def positive(self, name: str, what: str) -> Any:
+    def positive(self, name: str, what: str, bounds: tuple[float, float] = _POSITIVE) -> Any:
         if self[name] is None or self[name] <= 0:
             self.refuse("is missing" if self[name] is None else "is not positive", f"Give {what}, above zero", name)
+        if not bounds[0] <= self[name] <= bounds[1]:
+            self.refuse("is out of all scale", f"Give {what}, from {bounds[0]:g} to {bounds[1]:g}", name)
         return self[name]
+
+    def unit_of_length(self, name: str, otherwise: float) -> float:
+        return float(self.positive(name, "the unit in angstrom", (1e-9, 1e9))) if self.given(name) else otherwise
 
     def place(self, name: str, index: int = 1, *, quote: bool = True) -> str:
         """An item as a message names it: as it was typed, with its value and line."""
@@ -148,6 +155,8 @@ class Group:
             value = namelist.logical(text) if number is None else int(number) if number.is_integer() else number
         elif not constant.quoted:
             value = namelist.logical(text) if kind is bool else namelist.real(text)
+            if kind is float and value is not None and abs(value) > _LARGEST:
+                value = None
             if kind is int and value is not None:
                 value = int(value) if value.is_integer() and abs(value) < 2**53 else None
         if value is None:

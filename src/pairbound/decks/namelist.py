@@ -2,7 +2,6 @@
 
 import math
 import re
-from bisect import bisect_right
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -31,6 +30,7 @@ _TOKEN = re.compile(
 )
 _REAL = re.compile(r"([+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++))(?:[EDQ]([+-]?[0-9]++)|([+-][0-9]++))?", re.IGNORECASE)
 _SECTION = re.compile(r"([+-]?[0-9]{1,15})?(?:(:)([+-]?[0-9]{1,15})?(?::([+-]?[0-9]{1,15}))?)?")
+_QUOTES = ("single", "double", "curly")
 _MINUS = str.maketrans("−–", "--")
 
 
@@ -70,11 +70,21 @@ class Reader:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self._line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
-        self._repeats = 0.0
+        self._offset, self._line = 0, 1
+        self._values = self._checked = 0.0
 
     def line(self, offset: int) -> int:
-        return bisect_right(self._line_starts, offset)
+        """Counted from the last place asked for, which is always near."""
+        self._line += self.text.count("\n", self._offset, offset) - self.text.count("\n", offset, self._offset)
+        self._offset = offset
+        return self._line
+
+    def _count(self, values: float, offset: int) -> None:
+        """Keep a tally of what the deck holds, so that too much is refused while it is being read."""
+        self._values += values
+        if self._values > self._checked + 100:
+            limits._check("repeats", self._values, f"Up to line {self.line(offset)}, the deck")
+            self._checked = self._values
 
     def next_header(self, offset: int) -> Header | None:
         """The next group that starts a line or is followed by an item, so that 'R&D' in a title is not one."""
@@ -82,6 +92,7 @@ class Reader:
             name = (match["name"] or "END").upper()
             if name != "END" and (match["alone"] is not None or _BODY.match(self.text, match.end())):
                 start = match.start("name") - 1
+                self._count(1, start)
                 return Header(name, start, match.end(), self.line(start))
         return None
 
@@ -92,6 +103,7 @@ class Reader:
         while match := _TOKEN.match(self.text, offset):
             kind, touching = match.lastgroup, offset
             offset = match.end()
+            self._count(kind != "comma" or expects_value or not assignments, offset)
             if kind == "end":
                 if match["end"] == "/" and match.start("end") == touching and assignments:
                     self._refuse_fraction(assignments[-1], offset)
@@ -131,15 +143,15 @@ class Reader:
     def _constant(self, match: re.Match[str], header: Header, assignments: list[Assignment]) -> Constant:
         line, following = self.line(match.start("value")), self.text[match.end() : match.end() + 1]
         place = f"{shown(assignments[-1].name) if assignments else '&' + shown(header.name)} on line {line}"
-        quoted = next((kind for kind in ("single", "double", "curly") if match[kind] is not None), None)
+        quoted = None if match["word"] else next((kind for kind in _QUOTES if match[kind] is not None), None)
         if following and (following in "'\"‘’“”" or (quoted and not (following.isspace() or following in ",;/!&$"))):
             raise InputError(f"{place} has a quotation mark with no partner. Close the text, and double a mark in it.")
         if following == "=" or not assignments:
             raise InputError(f"{place}: cannot read {shown(match['value'] + following.strip())!r}. Write NAME = value.")
         count = 1
         if match["repeat"]:
-            self._repeats += float(match["repeat"])
-            limits._check("repeats", self._repeats, f"With the repeat count of {place}, the deck")
+            self._values += float(match["repeat"])
+            limits._check("repeats", self._values, f"With the repeat count of {place}, the deck")
             count = int(float(match["repeat"]))
             if not count:
                 raise InputError(f"{place} has a repeat count of 0. Give a count from 1.")
@@ -173,7 +185,7 @@ def logical(text: str) -> bool | None:
 
 def printable(text: str) -> str:
     """Text with a space for each character that could steer a terminal or break a line."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return text if text.isprintable() else "".join(own if own.isprintable() else " " for own in text)
 
 
 def shown(text: str) -> str:

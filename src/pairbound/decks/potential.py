@@ -79,12 +79,11 @@ def read_potential(data: DataSet, shape: Shape, chosen: Chosen | None) -> Potent
 def _read(data: DataSet, shape: Shape, chosen: Chosen | None) -> Potential:
     if "POTL9" in data.spans and data.group("POTL9")["ITYPE"] != 1:
         data.group("POTL9").refuse("is not an expansion in Legendre polynomials", "Set it to 1", "ITYPE")
-    control = data.group("INPUT")
-    length = control.positive("RUNIT", "the unit of length in angstrom") if control.given("RUNIT") else 1.0
+    length = data.group("INPUT").unit_of_length("RUNIT", 1.0)
     if chosen and chosen.self_contained:
         return _self_contained(data, shape, chosen, length)
     group = data.group("POTL")
-    length = group.positive("RM", "the unit of length in angstrom") if group.given("RM") else length
+    length = group.unit_of_length("RM", length)
     if not group["EPSIL"]:
         group.refuse("makes the potential vanish", "Give its unit of energy in cm-1", "EPSIL")
     unexpanded = group["LVRTP"] or group["MXLAM"] <= 0
@@ -196,12 +195,11 @@ def _expanded(data: DataSet, shape: Shape, terms: list[Label], supplied: Supplie
             data.warn(f"{group.place('MXLAM')} counts terms that are not used: these atoms have {len(labels)}.")
     series = _series(data, len(terms), supplied, factors)
     counted = standing_for(terms[: len(labels)], shape)
-    for position, last in enumerate(counted):
-        if position != last:
-            data.warn(
-                f"The term {terms[position]} of {group.place('LAMBDA', quote=False)} is not used: "
-                f"the later term {terms[last]} is the same one."
-            )
+    if dropped := [terms[position] for position, last in enumerate(counted) if position != last]:
+        data.warn(
+            f"{group.place('LAMBDA', quote=False)} lists {len(dropped)} term(s), starting with {dropped[0]}, again or "
+            "transposed. Only the last of each is used."
+        )
     kept = sorted(set(counted))
     potential.names = [labels[position] for position in counted]
     if all(series) and len(set(labels)) == len(labels):

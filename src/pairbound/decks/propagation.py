@@ -122,6 +122,12 @@ class Propagation:
             last,
         ], warnings
 
+    def explained(self, refusal: str) -> str:
+        """A refusal from the solver, with the items that can answer it."""
+        if "open at the inner end" not in refusal:
+            return refusal
+        return f"{refusal} That is, lower {self.control.place('RMIN').rstrip(',')}, or set BCYOMN."
+
     def _matching_point(self) -> float:
         control = self.control
         for name in ("RMATCH", "RMID"):
@@ -204,6 +210,10 @@ class Propagation:
                 )
             return method.step
         wavevector = math.sqrt(kinetic * equations.reduced_mass / units.kinetic) * self.length
+        if not method.tolerance:
+            low, high = (self.r_min, self.r_switch) if name == "STEPS" else (self.r_switch, self.r_max)
+            count = _count(low, high, replace(method, step=math.pi / (wavevector * method.per_half_wave)))
+            limits._check("steps", count, f"From {low} to {high}, {self.control.place(self._first(name, 'STEPS'))}")
         return math.pi / (wavevector * method.per_half_wave)
 
     def _propagator(self, stretch: Stretch, *, fit: bool) -> Call:

@@ -49,7 +49,7 @@ def run(plan: Plan, *, prove: bool = False) -> Iterator[Outcome]:
                 with heard_by(lambda _: None):
                     _search(plan, plan.at(equations, point), outcome, prove)
         except InputError as error:
-            outcome.failure, outcome.refused = str(error), True
+            outcome.failure, outcome.refused = plan.propagation.explained(str(error)), True
         except Exception as error:  # whatever befalls one block, the others are kept
             outcome.failure = str(error) if isinstance(error, ConvergenceError) else f"{type(error).__name__}: {error}"
         return outcome

@@ -67,11 +67,10 @@ def _triplet(data: DataSet, mass: float, unit: Unit, chosen: Chosen | None) -> S
         rotations = range(size["n_min"] or 0, size["n_max"] + 1, size.get("n_step", 1))
         limits._check("repeats", sum(2 * n + 1 for n in rotations) * (2 * spin + 1), basis.place("JMAX"))
         rows = [(n, j, m) for n in rotations for j in range(abs(n - spin), n + spin + 1) for m in range(-j, j + 1)]
-    threshold = reference_level(control, rows) if diagonal else named_threshold(control, 3)
+    # With the whole Hamiltonian, IREF counts the thresholds of a block and not the levels.
+    threshold = reference_level(control, rows) if diagonal or named_threshold(control, 3) else None
     common: dict[str, Any] = {} if suite["MLREQ"] == _ANY else {"m_l": suite["MLREQ"]}
     if threshold is not None:
-        with control.blamed("MONQN"):
-            pair.value._check_level(threshold)
         common |= {"threshold": threshold} | ({} if diagonal else {"first_order_threshold": True})
     constants = (b, gamma * math.sqrt(spin * (spin + 1) * (2 * spin + 1)), coupling * math.sqrt(30) * 2 / 3)
     internal = zip(("rotation", "spin-rotation", "spin-spin"), (unit.size * own for own in constants), strict=True)
