@@ -75,7 +75,14 @@ def reduced_harmonic(j: ArrayLike, rank: ArrayLike, j_ket: ArrayLike) -> Array:
 
 def harmonic(j: ArrayLike, m: ArrayLike, rank: ArrayLike, j_ket: ArrayLike, m_ket: ArrayLike) -> Array:
     """⟨j m|C_q|j' m'⟩ between spherical harmonics, for the one component q = m − m'."""
-    return wigner_eckart(j, m, rank, j_ket, m_ket) * reduced_harmonic(j, rank, j_ket)
+    reduced = reduced_harmonic(j, rank, j_ket)
+    # Where that is not zero, the 3j symbol is even under swaps and reversal of all m, so one order serves for four.
+    swap, m_bra = np.less(j, j_ket), np.negative(m)
+    first, last = np.where(swap, m_ket, m_bra), np.where(swap, m_bra, m_ket)
+    first, last = abs(first), np.where(first < 0, -last, last)
+    rank = np.where(reduced == 0, -1, rank)
+    symbol = three_j(np.maximum(j, j_ket), rank, np.minimum(j, j_ket), first, -first - last, last)
+    return phase(np.subtract(j, m)) * symbol * reduced
 
 
 def _doubled(*arguments: ArrayLike) -> list[Array]:
@@ -84,7 +91,7 @@ def _doubled(*arguments: ArrayLike) -> list[Array]:
         twice = 2.0 * np.asarray(argument)
         if not (abs(twice) <= 2 * _LARGEST).all() or (twice != np.rint(twice)).any():
             raise InputError(
-                f"Angular momenta must be integers or half-integers up to {_LARGEST}, and {argument} holds another."
+                f"Angular momenta must be integers or half-integers up to {_LARGEST}, and {argument!s} holds another."
             )
         doubled.append(twice.astype(np.int64))
     return doubled

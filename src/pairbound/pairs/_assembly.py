@@ -56,8 +56,12 @@ def vanishes(expansion: Expansion, combinations: Array) -> Array:
     return (abs(combinations @ values) <= _NEGLIGIBLE * abs(values).max(axis=0)).all(axis=1)
 
 
-def warn_of_broken_symmetry(expansion: Expansion, reasons: Sequence[str | None]) -> None:
-    """Warn of terms that couple the basis to levels it leaves out by symmetry. `reasons` has an entry for each term."""
+def warn_of_broken_symmetry(expansion: Expansion, reasons: Sequence[str | None], *, depth: int = 1) -> None:
+    """Warn of terms that couple the basis to levels it leaves out by symmetry.
+
+    reasons: for each term, the restriction that it breaks, if any.
+    depth: how many calls lie between this one and the user's.
+    """
     rows = [row for row, reason in enumerate(reasons) if reason]
     if not rows:
         return
@@ -68,7 +72,7 @@ def warn_of_broken_symmetry(expansion: Expansion, reasons: Sequence[str | None])
             f"The potential terms {terms} break the symmetry chosen by {reasons[broken[0]]}, so they couple to levels "
             "that are not in the basis, and that coupling is lost. Drop the restriction or the terms.",
             PhysicsWarning,
-            stacklevel=4,
+            stacklevel=depth + 2,
         )
 
 

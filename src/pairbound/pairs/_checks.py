@@ -15,7 +15,7 @@ class EmptyBlock(InputError):
 
 def whole(value: Any, name: str, least: int | None = 0) -> int:
     """`value` as an integer of at least `least`."""
-    if not isinstance(value, Real) or not abs(value) < 2**53 or float(value) % 1:
+    if not isinstance(value, Real) or value <= -(2**53) or not value < 2**53 or float(value) % 1:
         raise InputError(f"{name} is {value!r}; it must be a whole number.")
     if least is not None and value < least:
         raise InputError(f"{name} is {value!r}; it must be at least {least}.")
@@ -83,14 +83,23 @@ def store(owner: Any, **values: Any) -> None:
 
 
 def store_finite(owner: Any, *names: str) -> None:
-    """Check constants, each of which may be None."""
-    store(owner, **{name: finite(getattr(owner, name), name) for name in names if getattr(owner, name) is not None})
+    """Check constants."""
+    store(owner, **{name: finite(value, name) for name, value in _given(owner, names).items()})
 
 
 def store_whole(owner: Any, *names: str, least: int = 0) -> None:
-    """Check limits on quantum numbers, each of which may be None."""
-    given = [name for name in names if getattr(owner, name) is not None]
-    store(owner, **{name: whole(getattr(owner, name), name, least) for name in given})
+    """Check limits on quantum numbers."""
+    store(owner, **{name: whole(value, name, least) for name, value in _given(owner, names).items()})
+
+
+def _given(owner: Any, names: Sequence[str]) -> dict[str, Any]:
+    """The arguments of a dataclass, less those left at a default of None."""
+    fields = owner.__dataclass_fields__
+    return {
+        name: getattr(owner, name)
+        for name in names
+        if getattr(owner, name) is not None or fields[name].default is not None
+    }
 
 
 def store_levels(owner: Any, names: Sequence[str], *, signed: Sequence[str] = (), halves: bool = False) -> None:
@@ -113,14 +122,14 @@ def store_levels(owner: Any, names: Sequence[str], *, signed: Sequence[str] = ()
             raise InputError(f"There are {len(owner.energies)} energies for {len(rows)} levels; give one for each.")
 
 
-def ladder(lowest: int, highest: int | None, step: int, name: str) -> range:
-    """The values of the quantum number `name`, each of which makes at least one channel."""
+def ladder(lowest: int, highest: int | None, step: int, name: str, *, blocks: int = 1) -> range:
+    """The values of the quantum number `name`, each of which makes at least one channel in one of `blocks` blocks."""
     if highest is None:
         raise InputError(f"The basis has no size. Give {name}_max, or list the levels.")
     if highest < lowest:
         raise InputError(f"{name}_max is {highest}, below {name}_min = {lowest}, so the basis is empty. Raise it.")
     values = range(lowest, highest + 1, step)
-    limits._check("channels", len(values), f"A basis with {name}_max = {highest}")
+    limits._check("channels", len(values) // blocks, f"A basis with {name}_max = {highest}")
     return values
 
 

@@ -87,7 +87,7 @@ class RotatingPair(ABC):
         check_size(len(kept), 1, f"no level gives {frame} and exchange = {exchange}")
         expansion, terms = self._expansion, self._terms
         check_size(len(kept), len(terms) + 1, "")
-        warn_of_broken_symmetry(expansion, [self._broken(term) for term in terms])
+        warn_of_broken_symmetry(expansion, [self._broken(term) for term in terms], depth=2)
 
         j = np.array([state.j for state in states])[rows]
         matrices = np.empty((len(terms), len(kept), len(kept)))
@@ -147,7 +147,7 @@ class RotatingPair(ABC):
 
     def _projected_terms(self) -> list[Index]:
         # The lowest forbidden terms stay, to show whether the potential has the symmetry that the basis assumes.
-        return [term for term in self._coupling_terms() if max(term) <= 2 or not self._broken(term)]
+        return [term for term in self._coupling_terms() if max(term) <= 3 or not self._broken(term)]
 
     @property
     def _copies(self) -> int:

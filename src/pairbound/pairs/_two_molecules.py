@@ -33,11 +33,12 @@ class TwoMolecules(RotatingPair):
     def _products(self, first: list[Level], second: list[Level]) -> list[Level]:
         """All pairs of levels that pass the cut in energy."""
         cut = np.inf if self.energy_max is None else self.energy_max
-        passing = np.add.outer([a.energy for a in first], [b.energy for b in second]) <= cut
-        if not passing.any():
+        energies = np.array([level.energy for level in second])
+        count = sum(np.count_nonzero(level.energy + energies <= cut) for level in first)
+        if not count:
             raise InputError(f"No pair of levels lies below energy_max = {cut} cm⁻¹. Raise it.")
-        limits._check("channels", passing.sum() // (2 * self._copies), "This basis")
-        return [together(first[a], second[b]) for a, b in np.argwhere(passing)]
+        limits._check("channels", int(count) // (2 * self._copies), "This basis")
+        return [together(a, second[b]) for a in first for b in np.flatnonzero(a.energy + energies <= cut)]
 
     def _states(self, frame: Frame) -> list[Level]:
         if isinstance(frame, Effective):

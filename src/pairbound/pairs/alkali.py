@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import string
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -20,7 +21,8 @@ from ..potentials.expansion import Expansion
 from ._assembly import Potential, expand, potential_term
 from ._checks import check_size, half_whole, instance, items, positive, sign, store, whole
 from ._spin_basis import SpinBasis
-from .atoms import Atom, ZeemanLevels
+from ._zeeman import FieldLevel
+from .atoms import Atom
 
 _NAMES = ("singlet", "triplet", "spin-spin")
 
@@ -69,7 +71,8 @@ class AlkaliPair:
         if self.identical and a != b:
             raise InputError("The atoms differ, so they cannot be identical. Leave out identical=True.")
         limits._check("channels", self.l_max // 2, f"A basis with l_max = {self.l_max}")
-        limits._check("channels", len(a._levels.m) * len(b._levels.m) // 100, "A pair with these spins")
+        states = math.prod((2 * atom.spin + 1) * (2 * atom.nuclear_spin + 1) for atom in (a, b))
+        limits._check("channels", states // 100, "A pair with these spins")
         if self.reduced_mass is None:
             if a.mass is None or b.mass is None:
                 raise InputError("Give each atom a mass, or the pair a reduced_mass.")
@@ -141,15 +144,16 @@ class AlkaliPair:
         if len(items(threshold, "threshold")) != 2:
             raise InputError(f"threshold is {threshold!r}; give ((f_a, m_a), (f_b, m_b)).")
         a, b = self.atom_a._levels, self.atom_b._levels
-        return _Threshold(a, a.index(threshold[0]), b, b.index(threshold[1]))
+        first, second = (levels.index(state) for levels, state in zip((a, b), threshold, strict=True))
+        return _Threshold((a.states[first], b.states[second]), a.level(first), b.level(second))
 
     def _holding(self, threshold: _Threshold, m_total: float | None, parity: int | None) -> tuple[float, int]:
         """The block in which the threshold has its lowest partial wave."""
-        states = threshold.first.states[threshold.a], threshold.second.states[threshold.b]
+        states = threshold.states
         m_f = states[0][1] + states[1][1]
         m_total = m_f if m_total is None else half_whole(m_total, "m_total", None)
         parities = {1, -1} if parity is None else {sign(parity, "parity")}
-        name, cause = f"The threshold {states}", f"With m_total = {m_total:g} and parity = {parity}"
+        name, cause = f"The threshold {states}", f"It has m_L = {m_total - m_f:g} in this block"
         if (m_total - m_f) % 1:
             raise InputError(
                 f"{name} is not in a block with m_total = {m_total}, which must be {m_f} plus a whole m_L."
@@ -191,7 +195,7 @@ class AlkaliPair:
         for name, entry in potentials.items():
             if not _serves(name, entry, a, b):
                 continue
-            store(self, source=entry.get("source", ""), caveats=entry.get("limits", ""))
+            store(self, source=entry.get("source", ""), caveats=entry.get("caveats", ""))
             spin_orbit = entry.get("spin_orbit", {})
             if spin_orbit and (not isinstance(spin_orbit, dict) or set(spin_orbit) != {"amplitude", "exponent", "r0"}):
                 raise InputError(f"spin_orbit of the potential {name} must hold amplitude, exponent and r0.")
@@ -213,13 +217,12 @@ class AlkaliPair:
 
 @dataclass(frozen=True, eq=False)
 class _Threshold:
-    first: ZeemanLevels
-    a: int
-    second: ZeemanLevels
-    b: int
+    states: tuple[tuple[float, float], tuple[float, float]]
+    first: FieldLevel
+    second: FieldLevel
 
     def __call__(self, fields: Fields) -> float:
-        return float(self.first.solve(fields["magnetic"])[0][self.a] + self.second.solve(fields["magnetic"])[0][self.b])
+        return self.first(fields) + self.second(fields)
 
 
 def _serves(name: str, entry: Mapping[str, Any], a: Atom, b: Atom) -> bool:

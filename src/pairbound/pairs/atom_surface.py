@@ -85,15 +85,12 @@ class AtomSurface:
         for matrix, star in zip(matrices, self._stars(terms), strict=True):
             coupled = sum((g[:, None, 0] - g[:, 0] == a) & (g[:, None, 1] - g[:, 1] == b) for a, b in star)
             matrix[:] = coupled if symmetrised is None else symmetrised(np.asarray(coupled))
-        origin = (
-            None if threshold is None else [whole(x, "threshold", None) for x in numbers(threshold, _G, "threshold")]
-        )
         options = {"azimuth": azimuth, "reflection": reflection, "threshold": threshold}
         return CoupledEquations(
             [potential_term(matrices, expansion), Term(self._energies(g[kept], momentum), name="internal")],
             reduced_mass=self.reduced_mass,
             labels=[dict(zip(_G, row, strict=True)) for row in g[kept].tolist()],
-            reference=0.0 if origin is None else float(self._energies(np.array(origin), momentum)),
+            reference=0.0 if threshold is None else float(self._energies(self._threshold(threshold), momentum)),
             larger=None if self.levels else partial(self._enlarged, wavevector, options),
             r_range=(-math.inf, math.inf),
         )
@@ -131,6 +128,12 @@ class AtomSurface:
         energies = self._energies(g, 0.0)
         order = np.argsort(energies.round(9), kind="stable")
         return g[order if self.energy_max is None else order[energies[order] <= self.energy_max]]
+
+    def _threshold(self, threshold: Any) -> Array:
+        g = numbers(threshold, _G, "threshold")
+        if not (self._basis() == g).all(axis=1).any():
+            raise InputError(f"The threshold (g1, g2) = {g} is not a level of the basis. Add it to that.")
+        return np.array(g)
 
     def _stars(self, terms: list[Index]) -> list[set[Index]]:
         """For each term, the G that it stands for."""

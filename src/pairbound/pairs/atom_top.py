@@ -49,8 +49,10 @@ class AtomTop(RotatingPair):
 
     def _coupling_terms(self) -> list[Index]:
         ks = {abs(k) for level in self._levels for k, a in enumerate(level.vector, start=-level.j) if a}
-        changes = sorted({abs(k + sign * other) for k in ks for other in ks for sign in (1, -1)})
-        return [(rank, q) for rank in range(2 * max(x.j for x in self._levels) + 1) for q in changes if q <= rank]
+        changes = {abs(k + sign * other) for k in ks for other in ks for sign in (1, -1)}
+        ranks = range(2 * max(level.j for level in self._levels) + 1)
+        # A κ that the chosen symmetry rules out is projected at low rank, to show whether the potential has it.
+        return [(n, q) for n in ranks for q in range(n + 1) if q in changes or (n <= 3 and self._broken((n, q)))]
 
     def _broken(self, term: Index) -> str | None:
         return self.top._broken(*term)

@@ -12,9 +12,9 @@ import numpy as np
 
 from .. import angular, limits, units
 from .._radial import Array
-from ..equations import CoupledEquations, Fields, Term
+from ..equations import CoupledEquations, Fields, Label, Term
 from ..errors import InputError
-from ._assembly import Potential, batches, between, expand, indices, potential_term, warn_of_broken_symmetry
+from ._assembly import Index, Potential, batches, between, expand, indices, potential_term, warn_of_broken_symmetry
 from ._checks import (
     check_size,
     half_whole,
@@ -29,6 +29,7 @@ from ._checks import (
     tidy,
     whole,
 )
+from ._zeeman import FieldLevel, FieldLevels
 
 _NUMBERS = ("n", "j", "m_j")
 
@@ -73,7 +74,7 @@ class AtomTriplet:
         store_whole(self, "n_min", "n_max", "l_min", "l_max")
         store_whole(self, "n_step", least=1)
         store_levels(self, _NUMBERS, signed=("m_j",), halves=True)
-        ladder(self.l_min, self.l_max, 1, "l")
+        ladder(self.l_min, self.l_max, 1, "l", blocks=2)
         if self.energies and not self.diagonal:
             raise InputError("energies can replace only a diagonal Hamiltonian; add diagonal=True, or leave them out.")
         for level in self.levels or ():
@@ -100,15 +101,14 @@ class AtomTriplet:
         m_total, parity = half_whole(m_total, "m_total", None), sign(parity, "parity")
         if (m_total - self.spin) % 1:
             raise InputError(f"m_total is {m_total}; with spin {self.spin} it must differ from that by a whole number.")
-        reference = 0.0 if threshold is None else self._threshold(threshold, first_order_threshold)
         lowest, highest = (-self.l_max, self.l_max) if m_l is None else (whole(m_l, "m_l", None),) * 2
         states, rows, waves = self._channels(self._states(m_total - highest, m_total - lowest), m_total, parity)
         n, _, m = states.T
         projections = (m_total - m[rows]).astype(int)
 
         even = self.levels is None and self.n_step % 2 == 0
-        ranks = [
-            (rank,) for rank in range(2 * int(min(n.max(), waves.max())) + 1) if rank <= 2 or not even or ~rank & 1
+        ranks: list[Index] = [
+            (rank,) for rank in range(2 * int(min(n.max(), waves.max())) + 1) if rank <= 3 or not even or ~rank & 1
         ]
         expansion = expand(self.potential, "rotor", ranks.copy)
         terms = indices(expansion, "λ ≥ 0", lambda term: len(term) == 1 and term[0] >= 0)
@@ -119,21 +119,23 @@ class AtomTriplet:
         matrices = np.empty((len(terms), len(rows), len(rows)))
         for batch in batches(len(terms), len(rows)):
             matrices[batch] = self._legendre(np.array(terms[batch])[:, :, None], states, rows, waves, projections)
-        same_wave = waves[:, None] == waves
+        same_wave, parts = waves[:, None] == waves, self._monomer(states)
         internal = [
             Term(between(matrix, rows) * same_wave, name=name, coefficient="magnetic" if name == "zeeman" else None)
-            for name, matrix in self._monomer(states).items()
+            for name, matrix in parts.items()
         ]
-        labels = [dict(zip(_NUMBERS, map(tidy, state), strict=True)) for state in states.tolist()]
+        names = [dict(zip(_NUMBERS, map(tidy, state), strict=True)) for state in states.tolist()]
+        labels = [names[i] | {"l": a, "m_l": b} for i, a, b in np.transpose([rows, waves, projections]).tolist()]
         options = {"parity": parity, "m_l": m_l, "threshold": threshold, "first_order_threshold": first_order_threshold}
         return CoupledEquations(
             [potential_term(matrices, expansion), *internal],
             reduced_mass=self.reduced_mass,
             l_squared=waves * (waves + 1),
-            labels=[labels[i] | {"l": a, "m_l": b} for i, a, b in np.transpose([rows, waves, projections]).tolist()],
+            labels=labels,
             fields={"magnetic": 0.0},
             field_units={"magnetic": "G"},
-            reference=reference,
+            reference=0.0 if threshold is None else self._threshold(threshold, first_order_threshold, states, parts),
+            dressed=_Dressed(self._levels(states, parts), rows, same_wave, labels),
             larger=None if self.levels else partial(self._enlarged, m_total, options),
         )
 
@@ -203,22 +205,31 @@ class AtomTriplet:
         }
         if self.energies:
             given = dict(zip(self.levels or (), self.energies, strict=True))
-            if not all(tuple(state) in given for state in states.tolist()):
-                raise InputError("The threshold is not among the levels, so it has no energy. Add it to them.")
             parts = {"internal": np.diag([given[tuple(x)] for x in states.tolist()]), "zeeman": parts["zeeman"]}
         return {name: np.diag(np.diag(matrix)) if self.diagonal else matrix for name, matrix in parts.items()}
 
-    def _threshold(self, threshold: Any, first_order: bool) -> _Threshold:
-        level = n, j, m = numbers(threshold, _NUMBERS, "threshold")
+    def _levels(self, states: Array, parts: dict[str, Array], *, first_order: bool = False) -> FieldLevels:
+        """The molecule's levels, each with the index of the function from which it comes."""
+        n, j, m = states.T
+        # Only the spin-spin term mixes different n. Without it their levels truly cross.
+        same = (m[:, None] == m) & ((n[:, None] - n) % 2 == 0 if self.spin_spin and self.spin >= 1 else n[:, None] == n)
+        if self.diagonal:
+            same = np.eye(len(states), dtype=bool)
+        field_free = np.sum([matrix for name, matrix in parts.items() if name != "zeeman"], axis=0)
+        within_j = FieldLevels(field_free, parts["zeeman"], same=same & (j[:, None] == j), order=np.diag(field_free))
+        if first_order:
+            return within_j
+        return FieldLevels(field_free, parts["zeeman"], same=same, order=within_j.solve(0.0)[0])
+
+    def _threshold(self, threshold: Any, first_order: bool, states: Array, parts: dict[str, Array]) -> FieldLevel:
+        level = numbers(threshold, _NUMBERS, "threshold")
         self._check_level(level)
-        others = self._states(m, m)
-        mixed = ((others[:, 0] - n) % 2 == 0) & (others != level).any(axis=1) & (not self.diagonal)
-        states = np.vstack([level, others[mixed & (others[:, 1] == j) if first_order else mixed]])
-        parts = self._monomer(states)
-        zeeman = parts.pop("zeeman")
-        field_free = np.sum(list(parts.values()), axis=0)
-        # Levels of one m_j and parity do not cross, so the rank at zero field names the level at every field.
-        return _Threshold(field_free, zeeman, int(abs(np.linalg.eigh(field_free)[1][0]).argmax()))
+        if not (states == level).all(axis=1).any():
+            states = self._states(level[2], level[2])
+            if not (states == level).all(axis=1).any():
+                raise InputError(f"The threshold (n, j, m_j) = {level} is not a level of the basis. Add it to that.")
+            parts = self._monomer(states)
+        return self._levels(states, parts, first_order=first_order).level(int((states == level).all(axis=1).argmax()))
 
     def _enlarged(self, m_total: float, options: dict[str, Any]) -> CoupledEquations:
         n_max = (self.n_max or 0) + max(2, self.n_step)
@@ -226,10 +237,13 @@ class AtomTriplet:
 
 
 @dataclass(frozen=True, eq=False)
-class _Threshold:
-    field_free: Array
-    zeeman: Array
-    rank: int
+class _Dressed:
+    """The thresholds' vectors and labels. The states that the field mixes all have the same partial waves."""
 
-    def __call__(self, fields: Fields) -> float:
-        return float(np.linalg.eigvalsh(self.field_free + fields["magnetic"] * self.zeeman)[self.rank])
+    levels: FieldLevels
+    rows: Array
+    same_wave: Array
+    labels: Sequence[Label]
+
+    def __call__(self, fields: Fields) -> tuple[Array, Sequence[Label]]:
+        return between(self.levels.solve(fields["magnetic"])[1], self.rows) * self.same_wave, self.labels

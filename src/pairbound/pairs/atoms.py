@@ -9,9 +9,11 @@ import numpy as np
 
 from .. import limits, units
 from .._radial import Array
+from ..equations import finite
 from ..errors import InputError
 from ..potentials.alkali import Source, read_catalogue
 from ._checks import half_whole, numbers, positive, store, store_finite, tidy
+from ._zeeman import FieldLevels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,45 +52,30 @@ class Atom:
             )
         entry = {key: value for key, value in atoms[name].items() if key != "source"}
         needed = {"mass", "nuclear_spin", "splitting_GHz", "g_s", "g_i"}
-        if entry.keys() - {"spin"} != needed or not isinstance(entry["splitting_GHz"], int | float):
+        if entry.keys() - {"spin"} != needed or not all(type(x) in (int, float) for x in entry.values()):
             raise InputError(f"The atom {name} has {atoms[name]}; give it a number for each of {sorted(needed)}.")
         return cls(name=name, splitting=entry.pop("splitting_GHz") * units.GHz, **entry)
 
     def energy(self, state: tuple[float, float], *, magnetic: float = 0.0) -> float:
         """The energy in cm⁻¹, at a field in gauss, of the level that is (f, m_f) at zero field."""
-        return float(self._levels.solve(magnetic)[0][self._levels.index(state)])
+        return self._levels.level(self._levels.index(state))({"magnetic": finite(magnetic, "magnetic")})
 
     @cached_property
-    def _levels(self) -> ZeemanLevels:
-        return ZeemanLevels(self)
+    def _levels(self) -> HyperfineLevels:
+        return HyperfineLevels(self)
 
 
-class ZeemanLevels:
-    """An atom's functions |m_s m_i⟩, and its eigenstates labelled (f, m_f) by correlation with zero field.
-
-    Levels of one m_f never cross, so their order in energy is that of f at any field, of either sign. Eigenstate n
-    has the same m_f as function n, which lets both share an index.
-    """
+class HyperfineLevels(FieldLevels):
+    """An atom's functions |m_s m_i⟩, and its eigenstates labelled (f, m_f) by correlation with zero field."""
 
     def __init__(self, atom: Atom) -> None:
         s, i = atom.spin, atom.nuclear_spin
         self.m_s, self.m_i = (x.ravel() for x in np.meshgrid(np.arange(-s, s + 1), np.arange(-i, i + 1), indexing="ij"))
         self.m = self.m_s + self.m_i
         flip = np.kron(raising(s), raising(i).T)
-        self.i_dot_s = np.diag(self.m_s * self.m_i) + (flip + flip.T) / 2
-        self.hyperfine = atom.splitting / (i + 0.5) * self.i_dot_s
+        self.hyperfine = atom.splitting / (i + 0.5) * (np.diag(self.m_s * self.m_i) + (flip + flip.T) / 2)
         self.zeeman = np.diag(units.bohr_magneton * (atom.g_s * self.m_s + atom.g_i * self.m_i))
-
-        # The blocks of each m_f are padded to one size, so that a single call diagonalises them all.
-        self._same = np.nonzero(self.m[:, None] == self.m)
-        self._block = np.rint(self.m + s + i).astype(int)
-        self._rank = np.tril(self.m[:, None] == self.m, -1).sum(axis=1)
-        width = self._rank.max() + 1
-        a, b = self._same
-        self._stacks = np.zeros((3, self._block.max() + 1, width, width))
-        self._stacks[2] = np.eye(width)
-        self._stacks[:, self._block[a], self._rank[a], self._rank[b]] = self.hyperfine[a, b], self.zeeman[a, b], 0 * a
-        self._norms = abs(self.hyperfine).sum(axis=1).max(), abs(self.zeeman).max()
+        super().__init__(self.hyperfine, self.zeeman, same=self.m[:, None] == self.m, order=self.m_s)
         lowest = np.maximum(abs(self.m), abs(s - i))
         self.f = lowest + self._rank if atom.splitting >= 0 else s + i - self._rank
         self.states = [(tidy(f), tidy(m)) for f, m in zip(self.f.tolist(), self.m.tolist(), strict=True)]
@@ -103,15 +90,6 @@ class ZeemanLevels:
                 f"There is no state (f, m_f) = {wanted} of {self._name}: f is in {choices}, and |m_f| ≤ f."
             )
         return self.states.index(wanted)
-
-    def solve(self, magnetic: float) -> tuple[Array, Array]:
-        """The energies, and the eigenvectors as columns."""
-        above_all = 2 * (self._norms[0] + self._norms[1] * abs(magnetic)) or 1.0
-        energies, blocks = np.linalg.eigh(self._stacks[0] + magnetic * self._stacks[1] + above_all * self._stacks[2])
-        a, b = self._same
-        vectors = np.zeros_like(self.hyperfine)
-        vectors[a, b] = blocks[self._block[a], self._rank[a], self._rank[b]]
-        return energies[self._block, self._rank], vectors
 
 
 def raising(j: float) -> Array:

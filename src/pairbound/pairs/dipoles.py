@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import angular
 from ..equations import CoupledEquations
-from ._assembly import Potential, expand, indices, potential_term, warn_of_broken_symmetry
+from ._assembly import Index, Potential, expand, indices, potential_term, warn_of_broken_symmetry
 from ._checks import check_size, ladder, positive, sign, store, store_levels, store_whole, whole
 
 
@@ -47,7 +47,7 @@ class AlignedDipoles:
         parities = (1, -1) if parity is None else (sign(parity, "parity"),)
         waves = np.array([wave for wave in self._waves() if wave >= abs(m_l) and (-1) ** wave in parities])
         check_size(len(waves), 1, f"no partial wave has m_l = {m_l} and parity = {parity}")
-        ranks = [(rank,) for rank in range(2 * waves.max() + 1) if parity is None or rank % 2 == 0 or rank == 1]
+        ranks: list[Index] = [(n,) for n in range(2 * waves.max() + 1) if parity is None or n % 2 == 0 or n <= 3]
         expansion = expand(self.potential, "rotor", ranks.copy)
         terms = indices(expansion, "λ ≥ 0", lambda term: len(term) == 1 and term[0] >= 0)
         check_size(len(waves), len(terms), "")
@@ -62,7 +62,7 @@ class AlignedDipoles:
         )
 
     def _waves(self) -> Sequence[int]:
-        return self.levels or ladder(self.l_min, self.l_max, 1, "l")
+        return self.levels or ladder(self.l_min, self.l_max, 1, "l", blocks=2)
 
     def _enlarged(self, m_l: int, parity: int | None) -> CoupledEquations:
         return replace(self, l_max=self._waves()[-1] + 2).block(m_l, parity=parity)

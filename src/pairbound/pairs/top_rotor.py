@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,7 +51,7 @@ class TopRotor(TwoMolecules):
         # A top that lists its own levels may have given them energies.
         tops = replace(self.top, levels=wanted, energies=None)._basis() + (self.top._basis() if self.top.levels else [])
         known = {(top.j, top.label["tau"]): top for top in tops}
-        energies = self.energies or [None] * len(self.levels)
+        energies: Sequence[float | None] = self.energies or [None] * len(self.levels)
         return [
             together(known[j1, tau], self.rotor._level(j2, None if energy is None else 0.0), energy)
             for (j1, tau, j2), energy in zip(self.levels, energies, strict=True)

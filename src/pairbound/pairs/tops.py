@@ -11,13 +11,13 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
 from .. import angular, limits
 from .._radial import Array
+from .._text import read_text
 from ..equations import finite
 from ..errors import InputError
 from ._checks import items, ladder, sign, store, store_finite, store_levels, store_whole, whole
@@ -110,6 +110,12 @@ class _Top:
                 return f"{name}={getattr(self, name)!r}"
         return None
 
+    def _check_count(self, levels: int) -> None:
+        """Refuse a top whose levels, less those that symmetry drops, would overfill even a block with J = 0."""
+        twofold = min(2, sum(x is not None for x in (self.c2x, self.c2y, self.c2z)))
+        share = 2 * 2**twofold * (3 if self.threefold or getattr(self, "degeneracy", None) else 1)
+        limits._check("channels", levels // share, f"A top with j_max = {self.j_max}")
+
     @property
     def _can_grow(self) -> bool:
         return not (getattr(self, "levels", None) or getattr(self, "functions", None))
@@ -163,8 +169,7 @@ class SymmetricTop(_Top):
             limits._check("channels", j, f"A top with j = {j}")
         if self.levels is None:
             js = ladder(self.j_min, self.j_max, 1, "j")
-            # At least a sixth of the k survive any restriction.
-            limits._check("channels", sum(len(self._ks(j)) for j in js) // 6, f"A top with j_max = {self.j_max}")
+            self._check_count(sum(2 * len(self._ks(j)) for j in js) - len(js))
 
     def _ks(self, j: int) -> range:
         highest = min(x for x in (j, self.k_max, self.k) if x is not None)
@@ -240,24 +245,22 @@ class AsymmetricTop(_Top):
         if len(set(self._constants())) > 1 and self.d_t:
             raise InputError("d_t is the distortion of a spherical top; give a = b = c, or leave it out.")
         highest = max(j for j, _ in self.levels) if self.levels else self.j_max or 0
-        # The A levels of a spherical top, the sparsest choice, are a twelfth of all.
-        limits._check("channels", (highest + 1) ** 2 // 12, f"A top with j up to {highest}")
+        # Each j is diagonalised in full, however few of its levels are kept.
+        limits._check("channels", (highest + 1) ** 2 // 24, f"A top with j up to {highest}")
+        if self.levels is None and self.energy_max is None:
+            self._check_count((highest + 1) ** 2 - self.j_min**2)
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str], *, unit: float = 1.0, **options: Any) -> AsymmetricTop:
         """Read rotor functions: for each, j, τ and the energy in `unit`, then its 2j + 1 coefficients."""
+        # In fixed columns a minus sign may touch the number before it.
+        text = re.sub(r"(?<=[\d.])-", " -", read_text(path)).lower().replace("d", "e").replace(",", " ")
         try:
-            if not Path(path).is_file():
-                raise InputError(f"There is no file {path} of rotor functions. Check the path.")
-            limits._check("file_bytes", Path(path).stat().st_size, f"The file {path}")
-            # In fixed columns a minus sign may touch the number before it.
-            text = re.sub(r"(?<=[\d.])-", " -", Path(path).read_text()).lower().replace("d", "e").replace(",", " ")
             values = [float(word) for word in text.split()]
-        except InputError:
-            raise
-        except (OSError, ValueError) as error:
+        except ValueError as error:
             raise InputError(f"Cannot read rotor functions from {path}: {error}. It must hold numbers only.") from None
-        functions, start = [], 0
+        functions: list[RotorFunction] = []
+        start = 0
         while start < len(values):
             stop = start + 4 + 2 * whole(values[start], f"j of function {len(functions) + 1} in {path}")
             if stop > len(values):
@@ -292,8 +295,11 @@ class AsymmetricTop(_Top):
                 wang = np.array([_wang(j, k, epsilon) for k in ks if k or epsilon > 0]).reshape(-1, 2 * j + 1)
                 energies, vectors = np.linalg.eigh(wang @ hamiltonian @ wang.T)
                 found += zip(energies.tolist(), (vectors.T @ wang).tolist(), strict=True)
-        found.sort(key=lambda level: level[0])
-        return [(j, tau, energy, vector) for tau, (energy, vector) in enumerate(found, start=-j)]
+        # Degenerate levels stay in the order of their symmetries, so that rounding does not decide their τ.
+        energies = np.array([energy for energy, _ in found])
+        below = (energies < energies[:, None] - _DEGENERATE - 1e-14 * abs(energies)).sum(axis=1)
+        ordered = [found[i] for i in np.argsort(below, kind="stable")]
+        return [(j, tau, energy, vector) for tau, (energy, vector) in enumerate(ordered, start=-j)]
 
     def _listed(self, levels: Sequence[tuple[int, int]]) -> list[Level]:
         known = {function[:2]: function for j in {j for j, _ in levels} for function in self._multiplet(j)}

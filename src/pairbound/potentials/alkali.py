@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import decimal
 import functools
 import math
 import os
@@ -12,21 +13,31 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import Chebyshev
+from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from .. import limits, units
+from .. import units
 from .._radial import Array, Radial
+from .._text import read_text
 from ..errors import InputError
 
 Source = str | os.PathLike[str] | None
+_MOST_POWERS = 200
 
 
-def _horner(coefficients: Sequence[float], x: Any) -> Any:
-    """Σ aᵢ xⁱ. The series alternate with terms of 10¹⁵, so a plain sum of powers would lose digits that matter."""
-    total = 0.0
-    for coefficient in reversed(coefficients):
-        total = total * x + coefficient
-    return total
+def _chebyshev(coefficients: Sequence[float], lowest: float, highest: float) -> Chebyshev:
+    """Σ aᵢ xⁱ as a Chebyshev series over a range of x, by Horner's rule in 50 digits."""
+    with decimal.localcontext(decimal.Context(prec=50)):
+        zero, low, high = decimal.Decimal(0), decimal.Decimal(lowest), decimal.Decimal(highest)
+        centre, quarter = (high + low) / 2, (high - low) / 4
+        series = [zero] * (len(coefficients) + 1)
+        for coefficient in reversed(coefficients):
+            # 2t Tₙ = Tₙ₊₁ + Tₙ₋₁, and 2t T₀ = 2 T₁.
+            below, above = [zero, 2 * series[0], *series[1:-1]], [*series[1:], zero]
+            series = [centre * x + quarter * (y + z) for x, y, z in zip(series, below, above, strict=True)]
+            series[0] += decimal.Decimal(float(coefficient))
+    return Chebyshev([float(x) for x in series], domain=[lowest, highest])
 
 
 def _powers(dispersion: Mapping[Any, float]) -> dict[int, float]:
@@ -64,14 +75,18 @@ class Hannover:
         if not 0 < r_sr < r_lr:
             raise InputError(f"r_sr is {r_sr} and r_lr is {r_lr}; they must be positive and in that order.")
         self.kinks = (float(r_sr), float(r_lr))
-        self._a, self._r_m, self._b = [float(x) for x in a], r_m, b
+        if len(a) > _MOST_POWERS:
+            raise InputError(f"a has {len(a)} coefficients; give at most {_MOST_POWERS}.")
+        self._r_m, self._b = r_m, b
+        # As published, the series cancels terms of 10¹¹ cm⁻¹ at r_lr, and the rounding would move resonances by
+        # milligauss. As a Chebyshev series it cancels nothing.
+        self._series = _chebyshev(a, self._xi(r_sr), self._xi(r_lr))
         self._dispersion, self._exchange, self._beta = _powers(dispersion), exchange, beta
         self._gamma = 7 / (beta * units.bohr) - 1 if "gamma" in match else gamma
         if "a0" in match:
-            self._a[0] += float(self._outer(r_lr) - self._well(r_lr))
+            self._series += float(self._outer(r_lr) - self._well(r_lr))
         if "b_sr" in match:
-            derivative = [i * x for i, x in enumerate(self._a)][1:]
-            slope = _horner(derivative, self._xi(r_sr)) * r_m * (1 + b) / (r_sr + b * r_m) ** 2
+            slope = self._series.deriv()(self._xi(r_sr)) * r_m * (1 + b) / (r_sr + b * r_m) ** 2
             b_sr = -slope * r_sr ** (n_sr + 1) / n_sr
         if "a_sr" in match:
             a_sr = self._well(r_sr) - b_sr / r_sr**n_sr
@@ -90,7 +105,7 @@ class Hannover:
         return offset + height / r**power
 
     def _well(self, r: Any) -> Any:
-        return _horner(self._a, self._xi(r))
+        return self._series(self._xi(r))
 
     def _outer(self, r: Any) -> Any:
         exchange = self._exchange * np.exp(self._gamma * np.log(r) - self._beta * r)
@@ -132,7 +147,7 @@ class MorseLongRange:
             return (r**n - centre**n) / (r**n + centre**n)
 
         switch = y(self._p, self._r_ref)
-        exponent = self._beta_inf * switch + (1 - switch) * _horner(self._beta, y(self._q, self._r_ref))
+        exponent = self._beta_inf * switch + (1 - switch) * polyval(y(self._q, self._r_ref), self._beta)
         x = self._tail(r) / self._u_e * np.exp(-exponent * y(self._p, self._r_e))
         return self._d_e * x * (x - 2) + self._shift * np.minimum(r - self._r_e, 0) ** 2
 
@@ -167,11 +182,13 @@ class SpinSpin:
 
 
 _FORMS: dict[str, Any] = {"hannover": Hannover, "morse-long-range": MorseLongRange}
-_DESCRIPTION = ("atoms", "form", "source", "limits", "spin_orbit", "singlet", "triplet")
+_DESCRIPTION = ("atoms", "form", "source", "caveats", "spin_orbit", "singlet", "triplet")
 
 
 def read_catalogue(catalogue: Source = None) -> dict[str, dict[str, Any]]:
     """The tables "atoms" and "potentials" that come with the package, after those of a user's file, which prevail."""
+    if not isinstance(catalogue, str | os.PathLike | None):
+        raise InputError(f"catalogue is {catalogue!r}; give the path of a TOML file.")
     own = {} if catalogue is None else _read(Path(catalogue))
     return {
         table: own.get(table, {}) | {name: entry for name, entry in entries.items() if name not in own.get(table, {})}
@@ -190,6 +207,10 @@ def catalogue_curves(name: str, *, catalogue: Source = None) -> tuple[Radial, Ra
     shared = {key: value for key, value in entry.items() if key not in _DESCRIPTION}
     try:
         singlet, triplet = (_FORMS[entry["form"]](**shared | entry[spin]) for spin in ("singlet", "triplet"))
+        # A constant that is text or NaN would otherwise show only in the middle of a search.
+        with np.errstate(all="ignore"):
+            if not all(np.isfinite(curve(np.geomspace(1, 100, 24))).all() for curve in (singlet, triplet)):
+                raise ValueError("it is not finite everywhere between 1 and 100 Å")
     except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, IndexError) as error:
         raise InputError(
             f"The potential {name} cannot be built ({type(error).__name__}: {error}). It needs tables singlet and "
@@ -205,11 +226,8 @@ def _built_in() -> dict[str, Any]:
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        if not path.is_file():
-            raise InputError(f"The catalogue {path} is not a file. Give the path of a TOML file.")
-        limits._check("file_bytes", path.stat().st_size, f"The catalogue {path}")
-        tables = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except (OSError, UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
+        tables = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"Cannot read the catalogue {path}: {error}. It must be a TOML file.") from None
     for table, entries in tables.items():
         tabular = isinstance(entries, dict) and all(isinstance(entry, dict) for entry in entries.values())
