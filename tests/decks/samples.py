@@ -131,7 +131,7 @@ FIELD = {
     "magnetic": _triplet(
         "JTOTL = -1, JTOTU = -1, IBFIX = 2",
         "LMAX = 0",
-        window="NNRG = 2, ENERGY = -71, -72, FLDMAX = 4.E4, DTOL = 1.E-4",
+        window="NNRG = 2, ENERGY = -60, -61, FLDMAX = 4.E4, DTOL = 1.E-4",
     ),
 }
 SAMPLES = {name: Sample(text) for name, text in BOUND.items()} | {

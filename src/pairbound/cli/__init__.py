@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import threading
 
 
 def main() -> None:
@@ -18,6 +19,12 @@ def main() -> None:
 
     try:
         app(prog_name="pairbound")
+    except SystemExit as end:
+        if end.code == 1 and threading.active_count() > 1:
+            # After an interrupt a kernel cannot be stopped, and the interpreter would wait for it.
+            sys.stdout.flush()
+            os._exit(1)
+        raise
     finally:
         # Otherwise the interpreter walks all of Numba's objects on its way out.
         gc.freeze()

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ..decks.plan import Plan
     from ..decks.results import Outcome
 
+Results = list[tuple["Plan", list["Outcome"]]]
+
 
 def read_deck(path: str | None) -> str:
     if path not in (None, STREAM):
@@ -49,34 +51,46 @@ def run_deck(
     from ..decks import classic as fortran
     from ..decks import unit_files
     from ..decks.plan import read_plans
-    from ..decks.record import record
-    from . import deck_tables
 
     with outputs.guarded():
         plans = read_plans(text, program, potential=potential, tolerance=tolerance)
     units = {unit for plan in plans for unit in unit_files.units_written(plan)} - {unit_files.STANDARD_OUTPUT}
     Outputs([json, csv, *map(file_name, units)], inputs=[deck, potential])
-    with outputs.guarded():
-        results = _calculate(plans, outputs, threads, classic=classic, prove=prove)
-    if json is not None:
-        outputs.write(json, json_text(record(results)))
-    if csv is not None:
-        outputs.write(csv, csv_text(*deck_tables.csv_rows(results)))
-    for unit, content in unit_files.contents(results).items():
-        if unit == unit_files.STANDARD_OUTPUT:
-            outputs.show(content.decode().removesuffix("\n"))
-        else:
-            outputs.write(file_name(unit), content)
+    results: Results = []
+    try:
+        with outputs.guarded():
+            _calculate(plans, results, outputs, threads, classic=classic, prove=prove)
+    except KeyboardInterrupt:
+        if any(outcomes for _, outcomes in results):
+            _write(results, outputs, json, csv, finished=False)
+        raise
+    _write(results, outputs, json, csv, finished=True)
     if outputs.failed or any(outcome.failure for _, outcomes in results for outcome in outcomes):
         raise typer.Exit(FAILED)
     if classic:
         outputs.show("\n".join(fortran.ending(time.process_time())))
 
 
+def _write(results: Results, outputs: Outputs, json: str | None, csv: str | None, *, finished: bool) -> None:
+    from ..decks import unit_files
+    from ..decks.record import record
+    from .deck_tables import csv_rows
+
+    if json is not None:
+        outputs.write(json, json_text(record(results, finished=finished)))
+    if csv is not None:
+        outputs.write(csv, csv_text(*csv_rows(results)))
+    for unit, content in unit_files.contents(results).items():
+        if unit == unit_files.STANDARD_OUTPUT:
+            outputs.show(content.decode().removesuffix("\n"))
+        else:
+            outputs.write(file_name(unit), content)
+
+
 def _calculate(
-    plans: "list[Plan]", outputs: Outputs, threads: int | None, *, classic: bool, prove: bool
-) -> "list[tuple[Plan, list[Outcome]]]":
-    """Run every plan, and show results as they come."""
+    plans: "list[Plan]", results: Results, outputs: Outputs, threads: int | None, *, classic: bool, prove: bool
+) -> None:
+    """Run every plan. Outcomes are shown and added to `results` as they come."""
     from ..decks import classic as fortran
     from ..decks.record import where
     from ..decks.run import run
@@ -85,7 +99,6 @@ def _calculate(
 
     for warning in (warning for plan in plans for warning in plan.data.warnings):
         say("warning", warning)
-    results: list[tuple[Plan, list[Outcome]]] = []
     # While nothing has worked, a refusal is held back: if nothing ever does, the input is at fault as a whole.
     held: list[str] | None = []
     with thread_limit(threads) if threads else nullcontext():
@@ -113,7 +126,6 @@ def _calculate(
                 outputs.show("\n".join(table.ending()))
     if held:
         raise InputError(held[0])
-    return results
 
 
 def convert_deck(

@@ -1,8 +1,6 @@
 """Messages on standard error, and exit statuses."""
 
-import os
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -37,8 +35,4 @@ def reported() -> Iterator[None]:
         raise typer.Exit(FAILED) from None
     except KeyboardInterrupt:
         say("error", "Interrupted.")
-        if threading.active_count() > 1:
-            # A kernel cannot be stopped, and the interpreter would wait for it.
-            sys.stdout.flush()
-            os._exit(FAILED)
         raise typer.Exit(FAILED) from None

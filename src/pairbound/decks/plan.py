@@ -20,7 +20,7 @@ from .potential import Chosen
 from .propagation import Propagation
 from .recipe import evaluated
 from .results import Block
-from .search import Point, Search, read_search
+from .search import MAGNETIC, Point, Search, read_search
 from .system import System
 
 _VARIED = {1: "step", 2: "r_max", 3: "r_min"}
@@ -134,6 +134,8 @@ def _plan(data: DataSet, program: str, chosen: Chosen | None, tolerance: float |
     energy = energy_unit(control)
     search = read_search(control, program, magnetic=data.group("BASIS")["ITYPE"] == 9)
     _check_files(control)
+    if control["FIXFLD"] and not any(point.fields.get(MAGNETIC) == control["FIXFLD"] for point in search.points):
+        data.warn(f"{control.place('FIXFLD')} is not used: that field is the one that varies. Give it in FLDMIN.")
     with heard_by(data.warn):
         system = read_system(data, mass, chosen)
     length = length_unit(control, system.potential.length)
@@ -201,8 +203,8 @@ def _first_block(plan: Plan) -> CoupledEquations:
             del plan.blocks[:position]
             plan.at(equations, plan.search.points[0])
             return equations
-    places = ", ".join(plan.control.place(name) for name in ("JTOTL", "JTOTU", "IBFIX"))
-    raise InputError(f"No block has a channel for {places.rstrip(',')}. Choose another block, or enlarge the basis.")
+    places = ", ".join(plan.control.place(name).rstrip(",") for name in ("JTOTL", "JTOTU", "IBFIX"))
+    raise InputError(f"No block has a channel for {places}. Choose another block, or enlarge the basis.")
 
 
 def _read_properties(plan: Plan) -> None:

@@ -177,7 +177,6 @@ class Propagation:
         if tolerance:
             # Adaptive steps need no power; this one spaces the points of the wavefunction file.
             return Method(code, name, step, usual, tolerance, *wave)
-        power = "POWRX" if power == "POWRL" and not control.given(power) else power
         if control.given(power) and abs(control[power]) > 20:
             control.refuse("is too large a power", "Give a power from 0 to about 3", power)
         return Method(code, name, step, control[power] if control.given(power) else usual, 0.0, *wave)

@@ -23,13 +23,13 @@ def where(plan: Plan, outcome: Outcome) -> str:
     return ", ".join([f"run {plan.data.number}", f"JTOT {outcome.block.jtot}", f"block {outcome.block.index}", *held])
 
 
-def record(results: list[tuple[Plan, list[Outcome]]]) -> dict[str, Any]:
+def record(results: list[tuple[Plan, list[Outcome]]], *, finished: bool = True) -> dict[str, Any]:
     pairs = [(plan, outcome) for plan, outcomes in results for outcome in outcomes]
     return {
         "format": FORMAT,
         "version": __version__,
         "program": results[0][0].search.program,
-        "complete": not any(outcome.failure for _, outcome in pairs),
+        "complete": finished and not any(outcome.failure for _, outcome in pairs),
         "states": [row for plan, outcome in pairs for row in state_rows(plan, outcome)],
         "runs": [_run(plan) for plan, _ in results],
         "searches": [_search(plan, outcome) for plan, outcome in pairs],
