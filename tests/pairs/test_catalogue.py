@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from numpy.polynomial.polynomial import polyval
 from numpy.testing import assert_allclose
 
 import pairbound as pb
@@ -57,7 +58,10 @@ def test_each_curve_has_its_well_its_tail_and_no_jump(name):
         assert r[curve(r).argmin()] == pytest.approx(constants.get("r_e", constants.get("r_m")), abs=0.01)
         assert curve(2000.0) * 2000.0**6 == pytest.approx(-entry["dispersion"]["6"], rel=1e-4)
         for kink in curve.kinks:
-            assert curve(kink - 1e-11) == pytest.approx(curve(kink + 1e-11), abs=1e-6)
+            # At r_lr the pieces meet to within the rounding of the published series.
+            xi = (kink - constants.get("r_m", 0)) / (kink + constants.get("b", 0) * constants.get("r_m", 0))
+            rounding = np.finfo(float).eps * polyval(abs(xi), np.abs(constants.get("a", [0])))
+            assert curve(kink - 1e-11) == pytest.approx(curve(kink + 1e-11), abs=1e-6 + rounding)
 
 
 @pytest.mark.parametrize(("name", "smooth"), [("Rb2", True), ("NaRb", True), ("Na2", False)])

@@ -78,13 +78,14 @@ class Hannover:
         if len(a) > _MOST_POWERS:
             raise InputError(f"a has {len(a)} coefficients; give at most {_MOST_POWERS}.")
         self._r_m, self._b = r_m, b
-        # As published, the series cancels terms of 10¹¹ cm⁻¹ at r_lr, and the rounding would move resonances by
-        # milligauss. As a Chebyshev series it cancels nothing.
+        # As published, the series cancels terms of up to 10¹¹ cm⁻¹, and its rounding would be noise to the solver.
         self._series = _chebyshev(a, self._xi(r_sr), self._xi(r_lr))
         self._dispersion, self._exchange, self._beta = _powers(dispersion), exchange, beta
         self._gamma = 7 / (beta * units.bohr) - 1 if "gamma" in match else gamma
         if "a0" in match:
-            self._series += float(self._outer(r_lr) - self._well(r_lr))
+            # Here Horner's rule in doubles is the convention: its rounding, like that of the published aᵢ, moves
+            # NaRb resonances by 5 mG.
+            self._series += float(self._outer(r_lr) - polyval(self._xi(r_lr), np.array(a, float)))
         if "b_sr" in match:
             slope = self._series.deriv()(self._xi(r_sr)) * r_m * (1 + b) / (r_sr + b * r_m) ** 2
             b_sr = -slope * r_sr ** (n_sr + 1) / n_sr
