@@ -135,7 +135,7 @@ def _plan(data: DataSet, program: str, chosen: Chosen | None, tolerance: float |
     search = read_search(control, program, magnetic=data.group("BASIS")["ITYPE"] == 9)
     _check_files(control)
     if control["FIXFLD"] and not any(point.fields.get(MAGNETIC) == control["FIXFLD"] for point in search.points):
-        data.warn(f"{control.place('FIXFLD')} is not used: that field is the one that varies. Give it in FLDMIN.")
+        data.warn(f"{control.place('FIXFLD')} is not used: that field is the one that varies.")
     with heard_by(data.warn):
         system = read_system(data, mass, chosen)
     length = length_unit(control, system.potential.length)
@@ -240,6 +240,6 @@ def _read_properties(plan: Plan) -> None:
         return
     if control["NCONV"] > 100:
         control.refuse("is more runs than a test of convergence can use", "Give up to 100", "NCONV")
-    plan.convergence = {"vary": _VARIED[control["ICON"]], "runs": control["NCONV"]}
-    if control["ICON"] != 1:
-        plan.convergence["change"] = control["DRCON"] * plan.length.size
+    shift = control["DRCON"] * plan.length.size
+    change = {1: 2.0, 2: -shift, 3: shift}[control["ICON"]]
+    plan.convergence = {"vary": _VARIED[control["ICON"]], "runs": control["NCONV"], "change": change}

@@ -13,7 +13,8 @@ from .recipe import Call
 
 _METHODS = {5: "johnson", 6: "diabatic", 7: "quasiadiabatic", 8: "symplectic", 9: "airy"}
 _AIRY = 9
-_WALL = 1e8
+# The usual 1.E8 is kept as it is, since it moves a level by a part in 10⁸ from that of a true wall.
+_WALL = 1e10
 
 
 @dataclass(frozen=True)
@@ -86,18 +87,14 @@ class Propagation:
         if self.automatic:
             return Call("Settings", r_min=self.r_min * length, r_max=self.r_max * length, **kept), []
         stretches, warnings = self.stretches(equations, top, self.r_min)
-        short, long = stretches[0], stretches[-1]
-        propagators = [self._propagator(short, fit=not kept["inner_digits"]), self._propagator(long, fit=True)]
-        same = (
-            propagators[0].arguments == propagators[1].arguments and propagators[0].keywords == propagators[1].keywords
-        )
+        short, long = self._propagator(stretches[0].method), self._propagator(stretches[-1].method)
         settings = Call(
             "Settings",
             r_min=self.r_min * length,
             r_match=self.r_match * length,
             r_max=self.r_max * length,
-            short_range=propagators[0],
-            long_range=None if same else propagators[1],
+            short_range=short,
+            long_range=None if long.value == short.value else long,
             r_switch=None if self.r_switch == self.r_match else self.r_switch * length,
             **kept,
         )
@@ -109,11 +106,13 @@ class Propagation:
         short = replace(self.short, step=self._wave_step(self.short, equations, top, "STEPS", "EPS", warnings))
         first = _stretch(r_min, max(r_min, min(self.r_match, self.r_switch)), short)
         step = self._wave_step(self.long, equations, top, "STEPL", "EPL", warnings)
-        if step is None:
-            # The long range goes on with the step that the short range settled on.
-            step = (first.stop - first.start) / first.steps if first.steps and not short.power else short.step
-        long = replace(self.long, step=step)
+        long = replace(self.long, step=step or short.step)
         last = _stretch(self.r_max, max(self.r_match, self.r_switch), long)
+        if step is None and first.steps and not short.power:
+            # The long range goes on with the step that the short range settled on, where that changes its count.
+            settled = _stretch(last.start, last.stop, replace(long, step=(first.stop - first.start) / first.steps))
+            last = last if settled.steps == last.steps else settled
+            long = last.method
         if self.r_switch == self.r_match:
             return [first, last], warnings
         return [
@@ -215,15 +214,11 @@ class Propagation:
             limits._check("steps", count, f"From {low} to {high}, {self.control.place(self._first(name, 'STEPS'))}")
         return math.pi / (wavevector * method.per_half_wave)
 
-    def _propagator(self, stretch: Stretch, *, fit: bool) -> Call:
-        method, span = stretch.method, abs(stretch.stop - stretch.start)
+    def _propagator(self, method: Method) -> Call:
         if method.tolerance:
             return Call("Propagator", method.name, tolerance=method.tolerance)
-        step = method.step or span
-        # The Fortran rounds the number of equal steps to the nearest, and the solver rounds it down.
-        if fit and stretch.steps and not method.power and math.floor(span / step + 1e-9) != stretch.steps:
-            step = span / stretch.steps
-        return Call("Propagator", method.name, step=step * self.length, power=method.power or None)
+        assert method.step is not None
+        return Call("Propagator", method.name, step=method.step * self.length, power=method.power or None)
 
     def _boundary(self, end: str, sign: int) -> Call | None:
         def value(name: str) -> float | str | None:

@@ -93,7 +93,7 @@ def _search(plan: Plan, equations: CoupledEquations, outcome: Outcome, prove: bo
     outcome.unsettled = [(float(start), float(stop)) for start, stop in states.unsettled]
     outcome.warnings += states.warnings
     if outcome.unsettled and not outcome.failure:
-        outcome.failure = f"The list of crossings could not be proved complete in {outcome.unsettled}."
+        outcome.failure = "States may be missing, since --prove left part of the window unsettled."
     _properties(plan, equations, outcome, states, top)
 
 

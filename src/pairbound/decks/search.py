@@ -46,7 +46,7 @@ def read_search(control: Group, program: str, *, magnetic: bool) -> Search:
             remedy = f"Run this deck with 'pairbound {other}', or remove the item"
             control.refuse(f"is an item of {other.upper()}, not of {program.upper()}", remedy, name, quote=False)
     varying = _varying(control, magnetic)
-    fixed = {MAGNETIC: 0.0 if MAGNETIC in varying and control["NFVARY"] != 0 else control["FIXFLD"]} if magnetic else {}
+    fixed = {MAGNETIC: control["FIXFLD"]} if magnetic else {}
     if control["SCALAM"] != 1:
         fixed[SCALING] = control["SCALAM"]
     if control.length("FIXFLD") > magnetic and any(control["FIXFLD", i] for i in range(1 + magnetic, 11)):
