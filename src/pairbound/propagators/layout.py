@@ -108,6 +108,8 @@ class Stack:
 
     def __init__(self, dense: Array, *, shared: bool = True) -> None:
         self.dense, self.shared = dense, shared
+        self.kept: dict[bytes, tuple[Array, Array]] = {}
+        """Eigenvalues and vectors of W, by its radial factors."""
 
     @cached_property
     def tiles(self) -> Array:

@@ -1,0 +1,96 @@
+"""The grids of the automatic method: one mesh of cells, divided ever more finely."""
+
+import numpy as np
+
+from .._radial import Array
+from ..propagators.following import Following
+from .boundaries import NEAR_ORIGIN, WALL, End
+from .cells import beside
+from .matching import Grid, Leg
+from .problem import Basis, FixedBasis, Frame, Problem
+from .settings import Settings
+
+
+def ends_of(problem: Problem, settings: Settings, low: float, high: float) -> tuple[End, End]:
+    """The conditions at `low` and `high`: those of the settings at their ends, and walls short of them."""
+    ends = []
+    for r, given, boundary, sign in ((low, settings.r_min, settings.inner, 1), (high, settings.r_max, settings.outer, -1)):
+        boundary = boundary if r == given else WALL
+        uniform = boundary.closed == boundary.open
+        ends.append(End(r, boundary, sign, np.empty(0) if uniform else problem.radial(np.array([r or NEAR_ORIGIN]))[0]))
+    return ends[0], ends[1]
+
+
+class Grids:
+    """The reference potential is linear in each cell and the same on every grid, so errors are a series in h.
+
+    It never rises above `top`, the highest energy, which keeps the kicks of long steps from adding false nodes.
+    """
+
+    def __init__(self, problem: Problem, settings: Settings, frame: Frame, top: float, r_tail: float) -> None:
+        assert settings.mesh is not None
+        self.problem, self.settings, mesh = problem, settings, settings.mesh
+        self.edges = edges = np.array(mesh.edges)
+        self.ends = ends_of(problem, settings, edges[0], edges[-1])
+        self.r_tail = r_tail
+        self._radial: dict[float, Array] = {}
+        self._evaluate([np.arange(9) / 8, np.arange(7) / 6])
+        self.match, self._turn = (int(np.abs(edges - r).argmin()) for r in (settings.r_match, mesh.r_diagonal))
+        at_edges = np.concatenate([self._radial[0.0], self._radial[1.0]]).reshape(2, len(edges) - 1, -1)
+        inside: Basis = "thresholds"
+        if problem.size > 1 and self._turn:
+            cell = min(int(np.abs(edges - mesh.r_basis).argmin()), len(edges) - 2)
+            inside = FixedBasis(problem, np.linalg.eigh(frame.stack("primitive").at(at_edges[0, [cell]])[0])[1])
+        self._bases: tuple[Basis, Basis] = inside, "thresholds"
+        self._references = [np.minimum(at_edges @ frame.stack(basis).diagonals, top) for basis in self._bases]
+        if problem.variable is not None and frame.thresholds[1] is not None:
+            # Thresholds change places as the field moves, so they share one reference.
+            self._references[1] = self._references[1].min(axis=2, keepdims=True)
+
+    def _evaluate(self, fractions: list[Array]) -> None:
+        """The potential at these fractions of the way across each cell, in one call for all that are new."""
+        new = sorted({f for own in fractions for f in own.tolist()} - self._radial.keys())
+        if new:
+            low, high = self.edges[:-1], self.edges[1:]
+            points = [beside(low, 1) if f == 0 else beside(high, -1) if f == 1 else low + f * (high - low) for f in new]
+            values = self.problem.radial(np.concatenate(points))
+            self._radial |= zip(new, values.reshape(len(new), len(low), -1), strict=True)
+
+    def points(self, division: int) -> Array:
+        """The edges of the sectors."""
+        inner = self.edges[:-1, None] + np.diff(self.edges)[:, None] * np.arange(division) / division
+        return np.append(inner, self.edges[-1])
+
+    def radial(self, division: int) -> Array:
+        """f_k at the edges and middles of the sectors, as (cells, 2 × division + 1, K)."""
+        fractions = np.arange(2 * division + 1) / (2 * division)
+        self._evaluate([fractions])
+        return np.stack([self._radial[f] for f in fractions.tolist()], axis=1)
+
+    def legs(self, division: int, start: int, stop: int, radial: Array | None = None) -> list[Leg]:
+        """From one edge to another in either direction, with a change of basis if that lies between."""
+        radial = self.radial(division) if radial is None else radial
+        points, middles = self.points(division), (np.arange(division)[:, None] + 0.5) / division
+        low, high = sorted((start, stop))
+        legs = []
+        for side, (first, last) in enumerate(((low, min(high, self._turn)), (max(low, self._turn), high))):
+            if first >= last:
+                continue
+            left, right = self._references[side][:, first:last, None]
+            reference = (left + (right - left) * middles).reshape(-1, left.shape[2])
+            own, edges = radial[first:last], points[first * division : last * division + 1]
+            parts = [own[:, k : 2 * division + k : 2].reshape(len(reference), -1) for k in range(3)]
+            if start > stop:
+                edges, reference, parts = edges[::-1], reference[::-1], [part[::-1] for part in parts[::-1]]
+            legs.append(Leg(Following(edges, parts[0], parts[1], parts[2], reference), self._bases[side]))
+        return legs if start < stop else legs[::-1]
+
+    def divided(self, division: int) -> Grid:
+        radial = self.radial(division)
+        last = len(self.edges) - 1
+        tail = max(int(np.searchsorted(self.edges, self.r_tail)), self.match)
+        tail = tail if tail < last and self.edges[-1] > 3 * self.edges[tail] > 0 else last
+        outward = self.legs(division, 0, self.match, radial)
+        inward = [leg._replace(nodeless=True) for leg in self.legs(division, last, tail, radial)]
+        inward += self.legs(division, tail, self.match, radial)
+        return Grid(self.problem, self.ends[0], outward, self.ends[1], inward)

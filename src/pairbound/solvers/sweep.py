@@ -1,0 +1,64 @@
+"""The search for crossings that node counts cannot see.
+
+Two crossings in opposite directions leave the count unchanged, but not the determinant: with the known zeros
+divided out, log |D| still has a logarithmic dip at each hidden one, which shows from far away. So the field is
+sampled until polynomials fit what is left. A dip then either yields its crossings or proves to be a near miss.
+"""
+
+import numpy as np
+
+from .._radial import Array
+from .deflation import deflated
+from .roots import RootFinder
+
+_FIRST_NODES = 13
+_MOST_NODES = 4000
+_SMOOTH = 0.08  # a hidden pair gives at least 0.3
+
+
+def first_nodes(window: tuple[float, float]) -> Array:
+    fractions = np.linspace(0, 1, _FIRST_NODES)
+    nodes = window[0] + (window[1] - window[0]) * (fractions + np.sin(np.pi * fractions / 2) ** 2) / 2
+    nodes[[0, -1]] = window
+    return nodes
+
+
+def sweep(finder: RootFinder, nodes: Array, tolerance: float) -> tuple[Array, list[tuple[float, float]]]:
+    """Add to `nodes` until nothing can hide between them. Also returns the intervals where that took too many."""
+    resolution = max(tolerance, 1e-9 * (finder.window[1] - finder.window[0]))
+    while True:
+        finder.add(np.empty(0), nodes)
+        finder.refine(0.01 * resolution, relative=1e-3, every=True)
+        places = np.minimum(np.searchsorted(finder.x, nodes), len(finder.x) - 1)
+        # Beside a root, the error of its position would look like a dip.
+        clear = (np.abs(nodes[:, None] - finder.zeros) > 300 * finder.errors).all(axis=1) & (finder.x[places] == nodes)
+        finder.add(finder.zeros[(np.abs(nodes[:, None] - finder.zeros) <= 300 * finder.errors).any(axis=0)])
+        places = np.searchsorted(finder.x, nodes[clear])
+        x, regimes = finder.x[places], finder.regimes[places]
+        smooth = deflated(x, finder.logarithms[places], finder.zeros, finder.multiplicities)
+        rough = np.ones(max(len(x) - 1, 0), bool)
+        for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(regimes)) + 1):
+            if len(run) >= 7:
+                rough[run[:-1]] = np.maximum(*(_misfit(x[run], smooth[run], count) for count in (6, 7))) > _SMOOTH
+        # The ends of the window bound an interval even when a root beside them keeps them out of the fit.
+        rough &= np.diff(x) > resolution
+        low, high = x[:-1][rough], x[1:][rough]
+        if len(x) < 2:
+            low, high = nodes[:-1], nodes[1:]
+        new = np.setdiff1d(low + (high - low) * 0.5, nodes)
+        if not len(new):
+            return nodes, []
+        if len(nodes) + len(new) > _MOST_NODES + 20 * len(finder.zeros):
+            return nodes, list(zip(low.tolist(), high.tolist(), strict=True))
+        nodes = np.union1d(nodes, new)
+
+
+def _misfit(x: Array, values: Array, count: int) -> Array:
+    """For each interval, by how much the values at its ends would have to move to put `count` on a polynomial."""
+    intervals = np.arange(len(x) - 1)
+    first = np.clip(intervals + 1 - count // 2, 0, len(x) - count)
+    stencil = first[:, None] + np.arange(count)
+    scaled = (x[stencil] - x[:-1, None]) / np.diff(x)[:, None]
+    weights = 1 / np.prod(scaled[:, :, None] - scaled[:, None, :] + np.eye(count), axis=2)
+    own = np.sqrt(np.abs(weights[intervals, intervals - first] * weights[intervals, intervals - first + 1]))
+    return np.abs((weights * (values[stencil] - values[:-1, None])).sum(axis=1)) / own
