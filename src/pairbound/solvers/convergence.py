@@ -1,0 +1,111 @@
+"""Repeating a search with other steps, another range or a larger basis."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._radial import Array
+from ..equations import CoupledEquations, finite
+from ..errors import InputError
+from .settings import ORDERS, Propagator, Settings
+from .states import Origin, States
+
+
+@dataclass(frozen=True, eq=False)
+class Convergence:
+    """`values[run, state]` holds energies or fields, with the original in row 0 and NaN where a state was not found.
+
+    extrapolated: to zero step from the first two runs, where fixed steps were varied.
+    """
+
+    results: tuple[States, ...]
+    values: Array
+    extrapolated: Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class BasisConvergence:
+    """`shifts` is how far each state moves in the `larger` basis; NaN for one that leaves the window.
+
+    entered: the indices in `larger` of states that the smaller basis does not have in the window.
+    """
+
+    shifts: Array
+    larger: States
+    entered: tuple[int, ...]
+
+
+def _origin(states: States) -> Origin:
+    if states._origin is None:
+        raise InputError("This result was loaded from a file or came from a scan; repeat its search first.")
+    return states._origin
+
+
+def _positions(states: States) -> Array:
+    return states.energies if states.variable is None else states.fields
+
+
+def _matched(original: States, changed: States) -> Array:
+    """For each original state, the position of the nearest changed one with its number and direction."""
+    values, old, new = np.full(len(original), np.nan), _positions(original), _positions(changed)
+    for i, state in enumerate(original):
+        own = [j for j, other in enumerate(changed) if (other.number, other.direction) == (state.number, state.direction)]
+        if own:
+            values[i] = new[own][np.abs(new[own] - old[i]).argmin()]
+    return values
+
+
+def vary_settings(states: States, vary: str, runs: int, change: float | None) -> Convergence:
+    origin, settings = _origin(states), states.settings
+    if vary not in ("step", "r_max", "r_min"):
+        raise InputError(f'vary is {vary!r}; choose "step", "r_max" or "r_min".')
+    if not isinstance(runs, int) or runs < 1:
+        raise InputError(f"runs is {runs!r}; give a whole number from 1.")
+    usual = 0.5 if vary == "step" else abs(getattr(settings, vary)) * (0.1 if vary == "r_max" else -0.1)
+    change = usual if change is None else finite(change, "change")
+    if vary == "step" and (change <= 0 or change == 1):
+        raise InputError(f"change is {change}; give a positive factor on the step, other than 1.")
+    results = [states]
+    for run in range(1, runs + 1):
+        if vary == "step":
+            changed = _with_steps(settings, change**run)
+        else:
+            changed = replace(settings, mesh=None, **{vary: getattr(settings, vary) + run * change})  # type: ignore[arg-type]
+        results.append(origin.repeat(origin.search.problem.equations, settings=changed))
+    values = np.array([_positions(states), *(_matched(states, result) for result in results[1:])])
+    first = settings.short_range or settings.long_range
+    if vary != "step" or first is None:
+        return Convergence(tuple(results), values, None)
+    order = 4 if first.method == "airy" and states.channels == 1 else ORDERS[first.method]
+    return Convergence(tuple(results), values, values[1] + (values[1] - values[0]) / (change**-order - 1))
+
+
+def _with_steps(settings: Settings, factor: float) -> Settings:
+    def scaled(own: Propagator | None) -> Propagator | None:
+        if own is None:
+            return None
+        return replace(own, step=own.step and own.step * factor, tolerance=own.tolerance and own.tolerance * factor**3)
+
+    if settings.mesh is None:
+        return replace(settings, short_range=scaled(settings.short_range), long_range=scaled(settings.long_range))
+    divisions = tuple(sorted({max(1, round(division / factor)) for division in settings.mesh.divisions}))
+    return replace(settings, mesh=replace(settings.mesh, divisions=divisions))
+
+
+def vary_basis(states: States, larger: CoupledEquations | None) -> BasisConvergence:
+    """States keep their numbers unless the new channels bring states of their own, so they are matched in order."""
+    from scipy.optimize import linear_sum_assignment
+
+    origin = _origin(states)
+    settings = replace(origin.search.given, mesh=None)
+    result = origin.repeat(larger or origin.search.problem.equations.enlarged(), settings=settings)
+    old, new = _positions(states), _positions(result)
+    width = states.window[1] - states.window[0]
+    # A root of the distance favours leaving most states in place over moving all a little; the numbers break ties.
+    cost = np.sqrt(np.abs(old[:, None] - new) / width) + 1e-3 * (states.numbers[:, None] != result.numbers)
+    cost += 10 * np.not_equal.outer([s.direction for s in states], [s.direction for s in result])
+    same = np.array_equal(states.numbers, result.numbers)
+    rows, columns = (np.arange(len(old)),) * 2 if same else linear_sum_assignment(cost)
+    shifts = np.full(len(old), np.nan)
+    shifts[rows] = new[columns] - old[rows]
+    return BasisConvergence(shifts, result, tuple(sorted(set(range(len(new))) - set(columns.tolist()))))
