@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..decks.plan import Plan
-from ..decks.record import field_unit, state_rows
+from ..decks.record import factored, field_unit, state_rows
 from ..decks.results import Found, Outcome
 
 _NUMBER_WIDTH = 18
@@ -23,7 +23,9 @@ class Table:
             names += ["error"] * (plan.accuracy is not None)
             names += [f"test {k + 1}" for k in range(plan.convergence["runs"] if plan.convergence else 0)]
             names += ["extrapolated"] * self._extrapolates
-            names += [f"expectation {k + 1}" for k in range(len(plan.observables))]
+            names += [
+                f"expectation {k}" + " with FACTOR" * (own.factor != 1) for k, own in enumerate(plan.observables, 1)
+            ]
         self.header = ["JTOT", "block", "nodes" if search.scan else "state", *names]
         self.widths = [4, 5, 6, *(8 if name == "error" else max(_NUMBER_WIDTH, len(name)) for name in names)]
 
@@ -56,7 +58,7 @@ class Table:
         cells = [_number(state.energy if search.program == "bound" else state.fields[search.variable or ""])]
         cells += [] if state.error is None else [f"{state.error:.1e}"]
         cells += map(_number, [*state.convergence, *[state.extrapolated] * self._extrapolates])
-        return cells + [f"{value:.7g}" for value in state.expectations]
+        return cells + [f"{value:.7g}" for value in factored(self.plan, state)]
 
     def _line(self, cells: list[str]) -> str:
         return "  ".join(cell.rjust(width) for cell, width in zip(cells, self.widths, strict=False))
@@ -70,7 +72,7 @@ def csv_rows(results: list[tuple[Plan, list[Outcome]]]) -> tuple[list[str], list
     keys = ["run", "jtot", "block", "number", "energy", "field", "error", "extrapolated"]
     most = max(len(plan.observables) for plan, _ in results)
     rows = [
-        [*(row[key] for key in keys), plan.energy.name, field_unit(plan), plan.label, *row["expectations"]]
+        [*(row[key] for key in keys), plan.energy.name, field_unit(plan), plan.label, *row["factored"]]
         for plan, outcomes in results
         for outcome in outcomes
         for row in state_rows(plan, outcome)

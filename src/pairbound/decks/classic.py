@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .._version import __version__
 from ..equations import SCALING
-from .fortran_format import general
+from .fortran_format import exponential, general
 from .plan import Plan
 from .results import Found, Outcome
 from .search import MAGNETIC
@@ -76,10 +76,14 @@ def _properties(plan: Plan, state: Found) -> Iterator[str]:
             absolute, relative = state.slopes
             yield f"  FOR NODE{state.number:5d},       MU = -DE/DFIELD = {-absolute:13.6E} {unit}/GAUSS (ABSOLUTE)"
             yield f"  DELTA MU = MU(THRESHOLD) - MU(BOUND) = {relative:13.6E} {unit}/GAUSS (RELATIVE TO THRESHOLD)"
-            yield f"  BARE BOUND-STATE FRACTION            = {value:13.6E}"
+            if observable.factor != 1:
+                yield f"  BARE BOUND-STATE FRACTION            = {general(value * observable.factor, 13, 6)}"
         else:
             operator = f"<POT({observable.index:3d})/R**{-observable.r_power:2d}>"
             yield f"  CALCULATED EXPECTATION VALUE {operator} FOR NODE{state.number:5d} IS {general(value, 13, 6)}"
+            if observable.factor != 1:
+                product = general(value * observable.factor, 13, 6)
+                yield f"  MULTIPLIED BY FACTOR {exponential(observable.factor, 12, 5)}{'':22} GIVES {product}"
 
 
 def named_fields(fields: dict[str, float]) -> list[tuple[str, float, str]]:

@@ -29,11 +29,15 @@ _KEPT_BYTES = 2**27
 
 @dataclass(frozen=True)
 class Observable:
-    """factor × ⟨term × R**r_power⟩ with R in Å; or, with no term, factor × dE/dB. `index` is IPPERT."""
+    """scale × ⟨term × R**r_power⟩ with R in Å; or, with no term, scale × dE/dB. `index` is IPPERT.
+
+    factor: what FACTOR then multiplies it by.
+    """
 
     index: int
     term: Hashable
     r_power: int
+    scale: float
     factor: float
 
 
@@ -221,10 +225,10 @@ def _read_properties(plan: Plan) -> None:
         if plan.system.zeeman and index in (-1, plan.system.zeeman) and not power:
             if not factor:
                 control.refuse("would divide a derivative by zero", "Give the slope of the bare state", "FACTOR", k)
-            plan.observables.append(Observable(index, None, 0, 1 / (factor * plan.energy.size)))
+            plan.observables.append(Observable(index, None, 0, 1 / plan.energy.size, 1 / factor))
         elif 1 <= index <= len(operators) and operators[index - 1][1]:
             name, scale = operators[index - 1]
-            plan.observables.append(Observable(index, name, -power, factor * scale * plan.length.size**power))
+            plan.observables.append(Observable(index, name, -power, scale * plan.length.size**power, factor))
         else:
             remedy = f"Give 1 to {len(potential.names)} for a term of the potential"
             field = f", or {plan.system.zeeman} with NPOW = 0 for the field" if plan.system.zeeman else ""

@@ -216,7 +216,7 @@ class Propagation:
 
     def _propagator(self, method: Method) -> Call:
         if method.tolerance:
-            return Call("Propagator", method.name, tolerance=method.tolerance)
+            return Call("Propagator", method.name, tolerance=method.tolerance / self.length)
         assert method.step is not None
         return Call("Propagator", method.name, step=method.step * self.length, power=method.power or None)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._version import __version__
 from .plan import Plan
-from .results import Outcome
+from .results import Found, Outcome
 from .search import MAGNETIC
 
 FORMAT = 1
@@ -50,12 +50,18 @@ def state_rows(plan: Plan, outcome: Outcome) -> list[dict[str, Any]]:
             "field": state.fields.get(plan.search.variable or ""),
             "error": _plain(state.error),
             "expectations": _plain(state.expectations),
+            "factored": _plain(factored(plan, state)),
             "extrapolated": state.extrapolated,
             "convergence": state.convergence,
             "fields": state.fields,
         }
         for state in outcome.states
     ]
+
+
+def factored(plan: Plan, state: Found) -> list[float]:
+    """The expectation values with FACTOR applied."""
+    return [value * own.factor for own, value in zip(plan.observables, state.expectations, strict=False)]
 
 
 def _place(plan: Plan, outcome: Outcome) -> dict[str, int]:

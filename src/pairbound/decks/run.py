@@ -134,7 +134,7 @@ def _properties(plan: Plan, equations: CoupledEquations, outcome: Outcome, state
                 found.slopes = (state.derivative(MAGNETIC, relative=False) / unit, value / unit)
             else:
                 value = state.expectation(observable.term, r_power=observable.r_power)
-            found.expectations.append(float(value * observable.factor))
+            found.expectations.append(float(value * observable.scale))
     if plan.control["IWAVE"]:
         outcome.basis = [plan.system.quantum_numbers(label) for label in equations.labels]
         outcome.l_squared = np.diag(equations.l_squared).tolist()

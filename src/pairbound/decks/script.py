@@ -183,7 +183,7 @@ def _search(plan: Plan, here: str, settings: Code) -> list[str]:
             call = f"state.derivative({source(MAGNETIC)})"
         else:
             call = f"state.expectation({source(observable.term)}, r_power={observable.r_power})"
-        factor = "" if observable.factor == 1 else f"{source(observable.factor)} * "
+        factor = "".join(f"{source(own)} * " for own in (observable.factor, observable.scale) if own != 1)
         lines.append(f'    print("  expectation", {factor}{call})')
     if plan.convergence:
         lines += ["if len(states):", indent(_called("study", "states.convergence", plan.convergence), "    ")]

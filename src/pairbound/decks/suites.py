@@ -27,10 +27,6 @@ def suite_system(data: DataSet, mass: float, unit: Unit, chosen: Chosen | None) 
     return _alkali(data, mass, chosen) if alkali else _triplet(data, mass, unit, chosen)
 
 
-def _parity(index: int) -> int:
-    return 1 if index == 2 else -1
-
-
 def _threshold_by_index(control: Group) -> dict[str, int] | None:
     return {"threshold": control["IREF"] - 1} if control.at_least("IREF", 0) else None
 
@@ -78,7 +74,8 @@ def _triplet(data: DataSet, mass: float, unit: Unit, chosen: Chosen | None) -> S
         pair=pair,
         potential=potential,
         block_count=2,
-        block=lambda jtot, index: {"m_total": jtot, "parity": _parity(index)},
+        # The programs number these two blocks the other way round from their manual.
+        block=lambda jtot, index: {"m_total": jtot, "parity": -((-1) ** index)},
         common=common,
         reference=None if diagonal or threshold else _threshold_by_index(control),
         quantum_numbers=lambda label: (label["n"], label["j"], label["m_j"]),
@@ -123,7 +120,7 @@ def _alkali(data: DataSet, mass: float, chosen: Chosen | None) -> System:
         pair=pair,
         potential=potential,
         block_count=2,
-        block=lambda jtot, index: {"m_total": _half(jtot), "parity": _parity(index)},
+        block=lambda jtot, index: {"m_total": _half(jtot), "parity": (-1) ** index},
         common=common,
         reference=None if common else _threshold_by_index(control),
         quantum_numbers=lambda label: tuple(round(2 * label[name]) for name in ("m_sa", "m_ia", "m_sb", "m_ib")),
