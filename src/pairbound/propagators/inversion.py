@@ -14,8 +14,8 @@ from .compiling import part
 from .layout import Layout, aligned
 from .vectors import TILE, WIDTH, all_above, exponent, load, magnitude, mantissa, negative, splat, store
 
-SMALLEST_PIVOT = 1e-6
-"""Relative to 1/h. An unpivoted sweep loses as many digits as its smallest pivot is small."""
+SMALLEST_PIVOT = 2e-3
+"""Relative to 1/h. An unpivoted sweep can lose twice as many digits as its smallest pivot is small."""
 
 # A tally holds these four vectors for one member.
 NODES, MANTISSA, EXPONENT, LOGARITHM = (WIDTH * i for i in range(4))
@@ -143,13 +143,3 @@ def count(tally: Array, pivots: Array, factors: Array, sign: float, weight: floa
     store(tally, NODES, nodes)
     store(tally, MANTISSA, fraction)
     store(tally, EXPONENT, power)
-
-
-@part
-def damped(phase: float) -> float:
-    """The part of a closed channel's growth exp(κh) that determinants leave out.
-
-    Any smooth positive factor keeps the zeros of a determinant. This one keeps its logarithm gentle at long range.
-    """
-    excess = max(phase - 2.0, 0.0)
-    return excess * (excess / (1 + excess)) ** 3

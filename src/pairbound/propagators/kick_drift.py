@@ -18,7 +18,7 @@ from .._radial import Array
 from .algebra import add, add_diagonal, combine, multiply, sandwich, subtract_square
 from .compiling import kernel, part
 from .front import Front, Trail
-from .inversion import LOGARITHM, NODES, Workspace, count, damped, invert, new_tallies, read_tallies, workspace
+from .inversion import LOGARITHM, NODES, Workspace, count, invert, new_tallies, read_tallies, workspace
 from .layout import Layout, Stack, aligned, in_lanes, layout_for
 from .vectors import WIDTH, all_above, load, magnitude, muladd, splat, store
 
@@ -59,7 +59,7 @@ def _drift_terms(terms: Array, level: Array, energy: Array, h: float, tally: Arr
                 decay = math.exp(-k * h) if k * h < 100 else 0.0
                 rest = 1 - decay * decay
                 y1[i], y2[i], growth[i] = k * (2 - rest) / rest, 2 * k * decay / rest, rest / (2 * k)
-                tally[LOGARITHM + i - at] += 2 * (k * h - damped(k * h))
+                tally[LOGARITHM + i - at] += 2 * k * h
             else:
                 growth[i] = math.sin(k * h) / k
                 y1[i], y2[i] = math.cos(k * h) / growth[i], 1 / growth[i]

@@ -1,6 +1,5 @@
 """The kernel for methods that diagonalise W in every step."""
 
-import math
 import threading
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from .._radial import Array
 from .algebra import add_diagonal, rotate, sandwich
 from .compiling import kernel
 from .front import Front
-from .inversion import LOGARITHM, NODES, Workspace, count, damped, invert, new_tallies, read_tallies, workspace
+from .inversion import LOGARITHM, NODES, Workspace, count, invert, new_tallies, read_tallies, workspace
 from .layout import Stack, aligned, layout_for
 from .linear_reference import linear_step
 from .vectors import WIDTH
@@ -43,7 +42,7 @@ def _propagate(
                 w, slope = steps.levels[step, i] - energies[member], steps.slopes[step, i]
                 y1[i], y2[i], y4[i], growth, nodes = linear_step(w - slope * h / 2, slope, h)
                 tally[NODES] += nodes
-                tally[LOGARITHM] += growth - damped(math.sqrt(max(w, 0.0)) * h)
+                tally[LOGARITHM] += growth
             for i in range(steps.levels.shape[1], len(y1)):
                 y1[i], ones[i] = 1 / h, h
             kicked = len(steps.kicks) > 0

@@ -4,13 +4,14 @@ LLVM splits a vector into what the processor has, so nothing here needs AVX-512.
 the start of a contiguous array, whatever its shape.
 """
 
+import itertools
 import operator
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.core.typing.templates import ConcreteTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
@@ -186,19 +187,31 @@ def sweep_tile(builder: Any, array: Any, at: Any) -> Any:
     return pivots
 
 
+def _has_avx512() -> bool:
+    """Whether the processor that Numba compiles for has it."""
+    chosen = config.CPU_FEATURES  # type: ignore[attr-defined]
+    return "+avx512f" in (codegen.get_host_cpu_features() if chosen is None else chosen)
+
+
 def _tile_product(count: int, *, subtract: bool) -> Any:
     """C = −AᵀB, or C −= AᵀB, for one tile A and `count` consecutive tiles of B and C."""
 
     def product(builder: Any, c: Any, c_at: Any, a: Any, a_at: Any, b: Any, b_at: Any) -> None:
-        sums = [_load(builder, c, c_at, WIDTH * row) if subtract else _all(0.0) for row in range(WIDTH * count)]
-        for k in range(WIDTH):
-            right = [_load(builder, b, b_at, TILE * tile + WIDTH * k) for tile in range(count)]
-            for i in range(WIDTH):
-                left = builder.fneg(_splat(builder, builder.load(_address(builder, a, a_at, WIDTH * k + i))))
-                for tile in range(count):
-                    sums[WIDTH * tile + i] = _call(builder, "fmuladd", left, right[tile], sums[WIDTH * tile + i])
-        for row, value in enumerate(sums):
-            _store(builder, c, c_at, value, WIDTH * row)
+        # As many rows at once as the registers hold: 32 of eight doubles with AVX-512, and else 16 of four.
+        rows = list(itertools.product(range(count), range(WIDTH)))
+        at_once = len(rows) if _has_avx512() else WIDTH // 2
+        for start in range(0, len(rows), at_once):
+            own = rows[start : start + at_once]
+            places = [TILE * tile + WIDTH * i for tile, i in own]
+            sums = [_load(builder, c, c_at, place) if subtract else _all(0.0) for place in places]
+            for k in range(WIDTH):
+                # The sign goes on B, where it folds into the multiplication; on A it would cost instructions.
+                right = {tile: builder.fneg(_load(builder, b, b_at, TILE * tile + WIDTH * k)) for tile in dict(own)}
+                for n, (tile, i) in sorted(enumerate(own), key=lambda entry: entry[1][1]):
+                    left = _splat(builder, builder.load(_address(builder, a, a_at, WIDTH * k + i)))
+                    sums[n] = _call(builder, "fmuladd", left, right[tile], sums[n])
+            for place, value in zip(places, sums, strict=True):
+                _store(builder, c, c_at, value, place)
 
     return _operation(types.void, *(_array, _index) * 3)(product)
 

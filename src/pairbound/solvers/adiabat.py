@@ -44,7 +44,10 @@ class LowestAdiabat:
         return True
 
     def __call__(self, radial: Array) -> Array:
-        levels = [np.linalg.eigvalsh(stack.at(radial))[:, 0] for stack in self._projected]
+        spectra = [np.linalg.eigvalsh(stack.at(radial)) for stack in self._projected]
+        # Deep in a wall that is far higher in one channel than in another, the lowest is lost in rounding.
+        noise = [1e-13 * own[:, -1] * (own[:, -1] > 1e12) for own in spectra]
+        levels = [np.where(np.abs(own[:, 0]) < lost, lost, own[:, 0]) for own, lost in zip(spectra, noise, strict=True)]
         if not self.exact:
             levels += [(radial @ stack.diagonals).min(axis=1) for stack in self._stacks]
         return np.min(levels, axis=0)

@@ -36,7 +36,8 @@ def choose_mesh(survey: Survey, settings: Settings) -> tuple[Mesh, float, float]
         core = float(np.interp(min(1.0, phase[-1] / 2), phase, r))
     breaks = [low, *(kink for kink in survey.problem.equations.kinks if low < kink < high), high]
     edges = _spread(r, _density(r, excess, decay, core), breaks)
-    edges, roughness = _split_rough(survey, edges, core if low == 0 and settings.inner.open == "wall" else 0.0)
+    vanishes = low == 0 and (settings.inner.open == "wall" or float(settings.inner.open or 0) * core > 1e5)
+    edges, roughness = _split_rough(survey, edges, core if vanishes else 0.0)
     bottom = float(r[np.argmin(excess + (0.25 / (r + 1e-100) ** 2 if low == 0 else 0))])
     match = np.interp(0.85 * phase[-1], phase, r) if phase[-1] else bottom
     if settings.r_match is not None:

@@ -144,7 +144,7 @@ def _step(
     doubt = 1.0 + (abs(terms[2]) if count > 1 else 1.0)
     for k in range(2, count + 1):
         total += terms[k]
-        this = unknown[k] + 0.3 * abs(terms[k]) + abs(terms[min(k + 1, count)])
+        this = unknown[k] + 0.3 * abs(terms[k]) + 2 * (abs(terms[min(k + 1, count)]) + abs(terms[min(k + 2, count)]))
         if this < doubt:
             best, doubt = total, this
     # Where G is steep, or at an end, which may be a threshold, a low sample need not be near a zero.

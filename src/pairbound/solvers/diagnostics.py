@@ -28,7 +28,8 @@ def turnover(survey: Survey, r_min: float) -> float | None:
     well = lowest[peak:].min()
     # A wall is far higher than the well outside it is deep; a barrier between two wells is not.
     is_wall = lowest[peak] > survey.top and lowest[peak] - lowest[-1] > 2 * (lowest[-1] - well) > 0
-    return float(survey.r[inside[peak]]) if peak and is_wall else None
+    rises = lowest[peak] - lowest[0] > 0.01 * (lowest[peak] - survey.top)
+    return float(survey.r[inside[peak]]) if rises and is_wall else None
 
 
 def range_warnings(survey: Survey, given: Settings, used: Settings, numbers: Array, energies: Array) -> list[str]:

@@ -132,11 +132,11 @@ class Search:
         low, high = self.window
         rounding = 8 * EPSILON * max(abs(low), abs(high))
         if self.problem.variable is None:
-            rounding += self.problem.kinetic * (16 * EPSILON + self.roughness) * self.survey.wavevector**2
+            rounding += self.problem.kinetic * 16 * EPSILON * self.survey.wavevector**2
             if low > self.asked[0] and self.asked[0] < high:
                 self._reach_bottom()
         else:
-            rounding += (high - low) * (1e-12 + 1e3 * self.roughness)
+            rounding += (high - low) * 1e-12
         return Ladder(self.grids, self.window, self.numbers, tolerance, rounding, earlier=self._guesses)
 
     def _reach_bottom(self) -> None:
@@ -195,6 +195,8 @@ class Search:
         else:
             order = order[np.argsort(values, kind="stable")]
             values, errors = ladder.values[order], ladder.errors[order]
+        scale = high - low if self.problem.variable else self.problem.kinetic * self.survey.wavevector**2
+        errors = errors + self.roughness * scale
         doubts = np.abs(history.x[-1][order] - values) + errors
         return Found(history.numbers[order], history.directions[order], values, errors, doubts, (int(counts[0]), int(counts[1])))
 
