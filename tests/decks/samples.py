@@ -116,10 +116,10 @@ BOUND = {
     "asymmetric-functions": deck("JTOTU = 1", "ITYPE = 6, IASYMU = 5, NLEVEL = 3", TOP, between=FUNCTIONS),
     "surface": deck("THETLW = 2, PHILW = 20", "ITYPE = 8, ROTI = 3, 4, 90, J1MAX = 1, J2MAX = 1", potl("0,0", "1,0")),
     "triplet": _triplet("FLDMIN = 900, FLDMAX = 900, MONQN = 0, 1, -1", "LMAX = 2", window="EMIN = -90, EMAX = -70"),
-    "triplet-one-wave": _triplet("NFIELD = 1, FIELD = 900, IREF = 2, JTOTU = 1", "LMAX = 2, MLREQ = 0", window=DEEP),
-    "alkali": _alkali("JTOTL = 6, JTOTU = 6, NFIELD = 1, FIELD = 300, MONQN = 2, 2, 4, 4", "LMAX = 1", window=DEEP),
+    "triplet-one-wave": _triplet("FLDMIN = 900, FLDMAX = 900, IREF = 2, JTOTU = 1", "LMAX = 2, MLREQ = 0", window=DEEP),
+    "alkali": _alkali("JTOTL = 6, JTOTU = 6, FLDMIN = 300, FLDMAX = 300, MONQN = 2, 2, 4, 4", "LMAX = 1", window=DEEP),
     "alkali-mixture": _alkali(
-        "JTOTL = 5, JTOTU = 5, IBFIX = 2, NFIELD = 1, FIELD = 300, IREF = 2",
+        "JTOTL = 5, JTOTU = 5, IBFIX = 2, FLDMIN = 300, FLDMAX = 300, IREF = 2",
         "INUCB = 2, HFSPLB = 0.23, GSB = 2.0023, LMAX = 2, NREQ = 2, LREQ = 0, 2, MFREQ = 999, 7",
         window=DEEP,
     ),

@@ -13,6 +13,7 @@ from .search import MAGNETIC
 from .unit_files import units_written
 
 _PLAIN = {"rb2": "rb2", "h2-h2": "h2_h2", "mg-nh": "mg_nh"}
+_SETTINGS = Code(None, "settings")
 
 
 def script(plans: list[Plan]) -> str:
@@ -107,7 +108,8 @@ def _loops(plan: Plan, imports: set[str]) -> list[str]:
                 moved = plan.at(equations, point)
                 settings.append(plan.propagation.settings(moved, plan.top(moved, point))[0])
     shared = len({source(own) for own in settings}) == 1
-    before = [_assigned("settings", settings[0] if shared else settings), _assigned("blocks", blocks)]
+    opening, choosing = (_assigned("settings", settings[0]), []) if shared else _varying_steps(settings)
+    before = [opening, _assigned("blocks", blocks)]
     common = "".join(f", {name}={source(value, taken=-100)}" for name, value in plan.system.common.items())
     outer = [f"equations = pair.block(**block{common})"]
     outer += [_called("equations", f"equations.{method}", arguments) for method, arguments in plan.changes]
@@ -126,10 +128,25 @@ def _loops(plan: Plan, imports: set[str]) -> list[str]:
         cutoff = Code(None, f"{source(plan.energy.times(plan.control['ECTRCT']))} - {here}.reference_energy")
         contraction = {"r": plan.control["RCTRCT"] * plan.length.size, "energy": cutoff}
         inner.append(_called(here, f"{here}.with_contraction", contraction))
-    chosen = Code(None, "settings" if shared else "settings.pop(0)")
-    inner += [heading, *(_scan(plan, here, chosen, imports) if search.scan else _search(plan, here, chosen))]
+    inner += [*choosing, heading, *(_scan(plan, here, imports) if search.scan else _search(plan, here))]
     body = outer + ([loop, indent("\n".join(inner), "    ")] if loop else inner)
     return ["\n".join(before), "for block in blocks:\n" + indent("\n".join(body), "    ")]
+
+
+def _varying_steps(settings: list[Call]) -> tuple[str, list[str]]:
+    """A list of the two steps of each search, and the statements that make its settings from the next of them."""
+    pairs = [
+        (own.keywords["short_range"], own.keywords.get("long_range", own.keywords["short_range"])) for own in settings
+    ]
+    steps = [tuple(propagator.keywords.get("step") for propagator in pair) for pair in pairs]
+    keywords = dict(settings[0].keywords)
+    for name, own in zip(("short", "long"), pairs[0], strict=True):
+        step = {"step": Code(None, name)} if "step" in own.keywords else {}
+        keywords[f"{name}_range"] = Call(own.name, *own.arguments, **own.keywords | step)
+    return _assigned("steps", steps), [
+        "short, long = steps.pop(0)",
+        _assigned("settings", Call("Settings", **keywords), 8),
+    ]
 
 
 def _in_unit(plan: Plan, operator: str, text: str) -> str:
@@ -138,7 +155,7 @@ def _in_unit(plan: Plan, operator: str, text: str) -> str:
     return text if unit.size == 1 else f"{text} {operator} {size}"
 
 
-def _scan(plan: Plan, here: str, settings: Code, imports: set[str]) -> list[str]:
+def _scan(plan: Plan, here: str, imports: set[str]) -> list[str]:
     imports.add("from pairbound.solvers.searches import matching_scan")
     lines = [_assigned("values", plan.search.scan, 8)]
     if plan.search.program == "field":
@@ -151,13 +168,13 @@ def _scan(plan: Plan, here: str, settings: Code, imports: set[str]) -> list[str]
         where = {"energy": Code(None, "values" if scaled == "value" else f"[{scaled} for value in values]")}
     return [
         *lines,
-        _called("counts, smallest", "matching_scan", where | {"settings": settings}, here),
+        _called("counts, smallest", "matching_scan", where | {"settings": _SETTINGS}, here),
         "results.append(counts)",
         "for row in zip(values, counts, smallest, strict=True):\n    print(*row)",
     ]
 
 
-def _search(plan: Plan, here: str, settings: Code) -> list[str]:
+def _search(plan: Plan, here: str) -> list[str]:
     search, unit = plan.search, plan.energy
     tolerance = search.tolerance if plan.accuracy is None else plan.accuracy
     lines = []
@@ -176,7 +193,7 @@ def _search(plan: Plan, here: str, settings: Code) -> list[str]:
             ]
             high = Code(None, "top")
         keywords = {"energy": (low, high), "tolerance": unit.times(tolerance)}
-    lines += [_called("states", function, keywords | {"numbers": search.numbers, "settings": settings}, here)]
+    lines += [_called("states", function, keywords | {"numbers": search.numbers, "settings": _SETTINGS}, here)]
     lines += ["results.append(states)", "for state in states:", f"    print(state.number, {value}, {source(name)})"]
     for observable in plan.observables:
         if observable.term is None:
