@@ -35,6 +35,8 @@ _HOMES = {
     "crossings": "solvers.searches",
     "count_states": "solvers.searches",
     "threads": "solvers.threads",
+    "scan": "solvers.scan",
+    "load": "solvers.storage",
 }
 _MODULES = ("angular", "limits", "pairs", "potentials", "units")
 __all__ = sorted(_HOMES)  # noqa: PLE0605

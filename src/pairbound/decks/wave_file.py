@@ -69,7 +69,7 @@ def _lines(plan: Plan, outcomes: list[Outcome]) -> Iterator[str]:
             yield "#          RST                 REND                DR           IPROP"
             for part in state.wave.stretches:
                 ends = (part.start, part.stop, (part.stop - part.start) / part.steps)
-                yield f"#{' '.join(general(value, 20, 13) for value in ends)[1:]}{part.method.code:4d}"
+                yield f"#{' '.join(general(value, 20, 13) for value in ends)}{part.method.code:4d}"
             yield f"# TOTAL NUMBER OF STEPS IS {len(state.wave.r):10d}"
             for r, row in zip(state.wave.r.tolist(), state.wave.values.tolist(), strict=True):
                 yield from wrapped(exponential(r, 15, 7), " " * 15, [exponential(value, 16, 7, 3) for value in row])

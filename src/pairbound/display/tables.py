@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from numbers import Number
@@ -105,6 +106,25 @@ class Table:
         rows = [[_GAP if row is None else c.cell(row) for c in columns] + [_GAP] * wide for row in chosen]
         left = [k for k, c in enumerate(columns) if any(isinstance(_plain(c.values[r or 0]), str) for r in chosen)]
         return [c.heading for c in columns] + [_GAP] * wide, rows if columns else [], left, notes
+
+
+def stacked(pieces: Sequence[tuple[Sequence[Column], Sequence[Column]]]) -> list[Column]:
+    """Tables one under another, joined by heading. Each piece is (columns of one value to repeat, its own columns)."""
+    joined: dict[tuple[str, int], Column] = {}
+    length = 0
+    for repeated, own in pieces:
+        count, met = len(own[0].values) if own else 1, Counter[str]()
+        for column, times in [*((c, count) for c in repeated), *((c, 1) for c in own)]:
+            met[column.heading] += 1
+            whole = joined.setdefault((column.heading, met[column.heading]), replace(column, values=[], errors=[]))
+            errors = [None] * len(column.values) if column.errors is None else column.errors
+            whole.errors.extend([None] * (length - len(whole.errors)) + list(errors) * times)
+            whole.values.extend([None] * (length - len(whole.values)) + list(column.values) * times)
+        length += count
+    for whole in joined.values():
+        whole.errors.extend([None] * (length - len(whole.errors)))
+        whole.values.extend([None] * (length - len(whole.values)))
+    return list(joined.values())
 
 
 def _plain(value: Any) -> Any:

@@ -143,6 +143,7 @@ def _factorise(work: Workspace, y: Array, tallies: Array, constants: Array, scal
     for member in range(len(y)):
         invert(work, y[member], 0.0, y[member], constants[1], scale)
         count(tallies[member], work.pivots, constants[0], 1.0, 1.0)
+        multiply(y[member], -1.0, work.inverse)
 
 
 def _constants(layout: Layout) -> Array:
@@ -151,8 +152,8 @@ def _constants(layout: Layout) -> Array:
     return constants
 
 
-def inertia(matrices: Array) -> tuple[Array, Array]:
-    """The number of negative eigenvalues and log |determinant| of each symmetric matrix."""
+def inertia(matrices: Array) -> tuple[Array, Array, Array]:
+    """The number of negative eigenvalues, log |determinant| and trace of the inverse of each symmetric matrix."""
     layout = layout_for(matrices.shape[1])
     packed, constants = layout.pack(matrices), _constants(layout)
     if not layout.lanes:
@@ -160,7 +161,7 @@ def inertia(matrices: Array) -> tuple[Array, Array]:
     tallies = new_tallies(len(packed))
     # No step sets a scale for the pivots here, so LAPACK takes every matrix.
     _factorise(workspace(layout), packed, tallies, constants, math.inf)
-    return read_tallies(layout, tallies, len(matrices))
+    return *read_tallies(layout, tallies, len(matrices)), layout.traces(packed, len(matrices))
 
 
 @dataclass

@@ -77,6 +77,10 @@ class Layout:
         packed[:, : self.channels] = diagonals
         return packed
 
+    def traces(self, packed: Array, count: int) -> Array:
+        diagonal = np.diag(self.places)[:, None] + np.arange(self.width)
+        return packed[:, diagonal].sum(axis=1).ravel()[:count]
+
     def totals(self, per_lane: Array, count: int) -> Array:
         """One number for each matrix, from a vector for each member."""
         return per_lane.reshape(-1)[:count] if self.lanes else per_lane.sum(axis=1)

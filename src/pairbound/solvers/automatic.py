@@ -56,6 +56,12 @@ class Grids:
             values = self.problem.radial(np.concatenate(points))
             self._radial |= zip(new, values.reshape(len(new), len(low), -1), strict=True)
 
+    @property
+    def coarsest(self) -> int:
+        """The first division worth its while: a small problem costs the same on a finer grid."""
+        microseconds = len(self.edges) * (0.15 + 0.002 * self.problem.size**3)
+        return 4 if microseconds < 25 else 2 if microseconds < 80 else 1
+
     def points(self, division: int) -> Array:
         """The edges of the sectors."""
         inner = self.edges[:-1, None] + np.diff(self.edges)[:, None] * np.arange(division) / division

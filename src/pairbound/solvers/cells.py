@@ -14,11 +14,13 @@ _SPAN = 0.4  # of R
 _ORDER = 12
 _NODES = (1 - np.cos(np.pi * np.arange(_ORDER + 1) / _ORDER)) / 2
 _TAILS = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * _NODES - 1, _ORDER))[[6, 7, 11, 12]]
-_NEGLIGIBLE_PHASE = 1e-12
 
 
-def choose_mesh(survey: Survey, settings: Settings) -> tuple[Mesh, float, float]:
-    """The cells, the matching point, and the phase error that roughness of the potential may still cause."""
+def choose_mesh(survey: Survey, settings: Settings, precision: float = 1e-10) -> tuple[Mesh, float, float]:
+    """The cells, the matching point, and the phase error that roughness of the potential may still cause.
+
+    precision: the phase error that is negligible.
+    """
     assert settings.r_min is not None and settings.r_max is not None
     inner, outer = survey.reach(DECAY)
     low = settings.r_min if inner is None else max(settings.r_min, inner)
@@ -37,7 +39,7 @@ def choose_mesh(survey: Survey, settings: Settings) -> tuple[Mesh, float, float]
     breaks = [low, *(kink for kink in survey.problem.equations.kinks if low < kink < high), high]
     edges = _spread(r, _density(r, excess, decay, core), breaks)
     vanishes = low == 0 and (settings.inner.open == "wall" or float(settings.inner.open or 0) * core > 1e5)
-    edges, roughness = _split_rough(survey, edges, core if vanishes else 0.0)
+    edges, roughness = _split_rough(survey, edges, core if vanishes else 0.0, precision)
     bottom = float(r[np.argmin(excess + (0.25 / (r + 1e-100) ** 2 if low == 0 else 0))])
     match = np.interp(0.85 * phase[-1], phase, r) if phase[-1] else bottom
     if settings.r_match is not None:
@@ -67,7 +69,7 @@ def _spread(r: Array, density: Array, breaks: list[float]) -> Array:
     return np.unique(np.concatenate(pieces))
 
 
-def _split_rough(survey: Survey, edges: Array, core: float) -> tuple[Array, float]:
+def _split_rough(survey: Survey, edges: Array, core: float, precision: float) -> tuple[Array, float]:
     """Halve cells in which the Chebyshev series of the potential falls slowly, until what is left does not matter.
 
     This closes in on kinks that were not declared and on a singular origin, which would spoil the extrapolation.
@@ -84,17 +86,17 @@ def _split_rough(survey: Survey, edges: Array, core: float) -> tuple[Array, floa
         decay = np.interp(points[:, :: _ORDER // 2], survey.r, survey.decay).min(axis=1)
         effect = tail * (high - low) * length * np.exp(-2 * decay) * (np.minimum(high / core, 1) ** 2 if core else 1)
         rounding = 1e-13 * np.abs(radial).max(axis=1) @ survey.norms
-        rough = (tail > 0.02 * body) & (tail > rounding) & (effect > _NEGLIGIBLE_PHASE)
-        rough &= high - low > 1e-11 * np.abs(high)
+        effect *= (tail > 0.02 * body) & (tail > rounding)
+        rough = (effect > precision) & (high - low > 1e-11 * np.abs(high))
+        rough &= len(edges) + rough.sum() <= most and turn < 59
+        left = math.hypot(left, np.linalg.norm(effect[~rough]))
         if not rough.any():
-            break
-        if len(edges) + rough.sum() > most or turn == 59:
-            left = float(np.linalg.norm(effect[rough]))
             break
         middle = (low[rough] + high[rough]) / 2
         edges = np.sort(np.concatenate([edges, middle]))
         low, high = np.concatenate([low[rough], middle]), np.concatenate([middle, high[rough]])
-    return edges, left
+    # Every grid has at least six steps in a cell, and a kink spoils only one.
+    return edges, left / 6
 
 
 def beside(r: Array, side: int) -> Array:

@@ -1,30 +1,70 @@
 """Repeating a search with other steps, another range or a larger basis."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._radial import Array
+from ..display import figures
+from ..display.tables import Column, Table
+from ..display.text import titled
 from ..equations import CoupledEquations, finite
 from ..errors import InputError
+from .encoding import saved
+from .results import Result, energy_unit
 from .settings import ORDERS, Propagator, Settings
 from .states import Origin, States
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
+    from ..display.canvas import File
+
+_VARIED = {"step": ("step factor", ""), "r_max": ("r_max", "Å"), "r_min": ("r_min", "Å")}
+
+
+@saved("convergence", "results values extrapolated vary varied")
 @dataclass(frozen=True, eq=False)
-class Convergence:
+class Convergence(Result):
     """`values[run, state]` holds energies or fields, with the original in row 0 and NaN where a state was not found.
 
     extrapolated: to zero step from the first two runs, where fixed steps were varied.
+    vary, varied: what was changed, and its value in each run: the factor on the step, or the distance in Å.
     """
 
     results: tuple[States, ...]
     values: Array
     extrapolated: Array | None
+    vary: str
+    varied: tuple[float, ...]
+
+    def _table(self, unit: str | None) -> Table:
+        first, (setting, length) = self.results[0], _VARIED[self.vary]
+        name, size = first._scale(unit)
+        columns = list(first._table(unit).columns[:2])
+        for value, row in zip(self.varied[1:], self.values[1:], strict=True):
+            heading = f"shift at {setting} {value:.4g} {length}".rstrip()
+            columns.append(Column(heading, (row - self.values[0]) / size, unit=name, digits=3))
+        if self.extrapolated is not None:
+            doubts = np.abs(self.extrapolated - self.values[1]) / size
+            columns.append(Column("extrapolated", self.extrapolated / size, unit=name, errors=doubts))
+        return Table(columns, title=f"Convergence from {setting} {self.varied[0]:.4g} {length}".rstrip())
+
+    def plot(self, file: File | None = None, *, ax: Axes | None = None, unit: str | None = None) -> Axes:
+        """The shift of each state from the original run, against what was varied."""
+        shifts = self.values - self.values[0]
+        name, size = _shift_unit(self.results[0], shifts, unit)
+        frame = figures.Frame(x_label=titled(*_VARIED[self.vary]), y_label=titled("Shift", name), file=file, ax=ax)
+        named = zip(self.results[0].numbers, shifts.T / size, strict=True)
+        return figures.changes(frame, [figures.Curve(self.varied, own, f"state {n}") for n, own in named])
 
 
+@saved("basis_convergence", "shifts larger entered original")
 @dataclass(frozen=True, eq=False)
-class BasisConvergence:
+class BasisConvergence(Result):
     """`shifts` is how far each state moves in the `larger` basis; NaN for one that leaves the window.
 
     entered: the indices in `larger` of states that the smaller basis does not have in the window.
@@ -33,6 +73,29 @@ class BasisConvergence:
     shifts: Array
     larger: States
     entered: tuple[int, ...]
+    original: States
+
+    def _table(self, unit: str | None) -> Table:
+        name, size = self.original._scale(unit)
+        columns = [*self.original._table(unit).columns[:2], Column("shift", self.shifts / size, unit=name, digits=3)]
+        notes = [f"State {number} leaves the window." for number in self.original.numbers[np.isnan(self.shifts)]]
+        notes += [
+            f"State {self.larger[k].number} of the larger basis enters at {self.larger._positions[k] / size:.8g} {name}"
+            for k in self.entered
+        ]
+        title = f"Convergence from {self.original.channels} to {self.larger.channels} channels"
+        return Table(columns, title=title, notes=[note.rstrip(" .") + "." for note in notes])
+
+    def plot(self, file: File | None = None, *, ax: Axes | None = None, unit: str | None = None) -> Axes:
+        """The shift of each state in the larger basis."""
+        name, size = _shift_unit(self.original, self.shifts, unit)
+        frame = figures.Frame(x_label="State", y_label=titled("Shift", name), file=file, ax=ax)
+        return figures.changes(frame, [figures.Curve(self.original.numbers, self.shifts / size)])
+
+
+def _shift_unit(states: States, shifts: Array, unit: str | None) -> tuple[str, float]:
+    own = energy_unit(unit, shifts)
+    return own if states.variable is None else states._scale(unit)
 
 
 def _origin(states: States) -> Origin:
@@ -41,15 +104,13 @@ def _origin(states: States) -> Origin:
     return states._origin
 
 
-def _positions(states: States) -> Array:
-    return states.energies if states.variable is None else states.fields
-
-
 def _matched(original: States, changed: States) -> Array:
     """For each original state, the position of the nearest changed one with its number and direction."""
-    values, old, new = np.full(len(original), np.nan), _positions(original), _positions(changed)
+    values, old, new = np.full(len(original), np.nan), original._positions, changed._positions
     for i, state in enumerate(original):
-        own = [j for j, other in enumerate(changed) if (other.number, other.direction) == (state.number, state.direction)]
+        own = [
+            j for j, other in enumerate(changed) if (other.number, other.direction) == (state.number, state.direction)
+        ]
         if own:
             values[i] = new[own][np.abs(new[own] - old[i]).argmin()]
     return values
@@ -72,12 +133,14 @@ def vary_settings(states: States, vary: str, runs: int, change: float | None) ->
         else:
             changed = replace(settings, mesh=None, **{vary: getattr(settings, vary) + run * change})  # type: ignore[arg-type]
         results.append(origin.repeat(origin.search.problem.equations, settings=changed))
-    values = np.array([_positions(states), *(_matched(states, result) for result in results[1:])])
+    values = np.array([states._positions, *(_matched(states, result) for result in results[1:])])
+    varied = [change**run if vary == "step" else getattr(settings, vary) + run * change for run in range(runs + 1)]
     first = settings.short_range or settings.long_range
     if vary != "step" or first is None:
-        return Convergence(tuple(results), values, None)
+        return Convergence(tuple(results), values, None, vary, tuple(varied))
     order = 4 if first.method == "airy" and states.channels == 1 else ORDERS[first.method]
-    return Convergence(tuple(results), values, values[1] + (values[1] - values[0]) / (change**-order - 1))
+    extrapolated = values[1] + (values[1] - values[0]) / (change**-order - 1)
+    return Convergence(tuple(results), values, extrapolated, vary, tuple(varied))
 
 
 def _with_steps(settings: Settings, factor: float) -> Settings:
@@ -99,7 +162,7 @@ def vary_basis(states: States, larger: CoupledEquations | None) -> BasisConverge
     origin = _origin(states)
     settings = replace(origin.search.given, mesh=None)
     result = origin.repeat(larger or origin.search.problem.equations.enlarged(), settings=settings)
-    old, new = _positions(states), _positions(result)
+    old, new = states._positions, result._positions
     width = states.window[1] - states.window[0]
     # A root of the distance favours leaving most states in place over moving all a little; the numbers break ties.
     cost = np.sqrt(np.abs(old[:, None] - new) / width) + 1e-3 * (states.numbers[:, None] != result.numbers)
@@ -108,4 +171,4 @@ def vary_basis(states: States, larger: CoupledEquations | None) -> BasisConverge
     rows, columns = (np.arange(len(old)),) * 2 if same else linear_sum_assignment(cost)
     shifts = np.full(len(old), np.nan)
     shifts[rows] = new[columns] - old[rows]
-    return BasisConvergence(shifts, result, tuple(sorted(set(range(len(new))) - set(columns.tolist()))))
+    return BasisConvergence(shifts, result, tuple(sorted(set(range(len(new))) - set(columns.tolist()))), states)

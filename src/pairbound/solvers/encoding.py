@@ -40,6 +40,8 @@ def saved(name: str, keys: str, **renamed: str) -> Callable[[Class], Class]:
     keys: separated by spaces; each is an attribute and a keyword of the constructor. A key that is added later
         needs a default there, for older files.
     renamed: further keys, each with the attribute that holds it.
+
+    A class may define `_storable()` to give the instance that is written in its place.
     """
 
     def register(cls: Class) -> Class:
@@ -60,7 +62,7 @@ saved("settings", "r_min r_match r_max inner outer inner_digits short_range long
 
 def kinds() -> Mapping[str, _Kind]:
     """Every registered type. A file never chooses what is imported."""
-    for home in dict.fromkeys(_HOMES.values()):
+    for home in dict.fromkeys([*_HOMES.values(), "solvers.convergence"]):
         import_module(f"..{home}", __package__)
     return _BY_NAME
 
@@ -75,6 +77,7 @@ def encode(value: Any) -> Any:
     if isinstance(value, complex):
         return {"type": "complex", "real": encode(value.real), "imag": encode(value.imag)}
     if kind := _BY_CLASS.get(type(value)):
+        value = value._storable() if hasattr(value, "_storable") else value
         return {"type": kind.name} | {key: encode(getattr(value, own)) for key, own in kind.attributes.items()}
     if isinstance(value, np.ndarray) and value.dtype.kind in _ELEMENTS and not np.ma.isMaskedArray(value):
         return _encode_array(value)

@@ -1,20 +1,21 @@
 """Ever finer grids, until each root meets the tolerance and no other can enter the window."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .. import limits
 from .._radial import Array
 from .automatic import Grids
+from .deflation import deflated
+from .polish import completed, polished
 from .richardson import History
-from .roots import RootFinder
+from .roots import RootFinder, Roots
 from .sweep import first_nodes, sweep
 
 DIVISIONS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
 _MOST_TO_SETTLE = 32
-_DENSE = 8
 
 
 @dataclass
@@ -22,6 +23,7 @@ class Ladder:
     """One search on the automatic grids.
 
     rounding: the error that no grid can beat.
+    counts: the node count at each end of the window, on the last grid that sampled it.
     watched: the values of x at which the node count may still change on a finer grid.
     """
 
@@ -32,6 +34,7 @@ class Ladder:
     rounding: float = 0.0
     history: History = field(default_factory=History)
     watched: list[float] = field(default_factory=list)
+    counts: dict[float, int] = field(default_factory=dict)
     unswept: list[tuple[float, float]] = field(default_factory=list)
     earlier: History | None = None
     """The same search on a slightly different problem, as a source of guesses."""
@@ -57,43 +60,66 @@ class Ladder:
     def _search(self, division: int, previous: RootFinder | None) -> None:
         limits._check("steps", division * len(self.grids.edges), "This accuracy")
         self.finder = finder = RootFinder(self.grids.divided(division), self.window, self.numbers, self.rounding)
-        watched = (*self.window, *(self.nodes.tolist() if self._sweeping else self.watched))
-        finder.add(self._first_samples(division), watched)
-        wanted = np.clip(finder.counts[[0, -1]], *((self.numbers[0] - 1, self.numbers[1]) if self.numbers else (0, None)))
-        limits._check("states", abs(int(wanted[1] - wanted[0])), "This window")
+        # The coarsest grids have little weight in the extrapolation.
+        tolerance = self.tolerance * {1: 10.0, 2: 0.3}.get(division, 0.05)
+        watched = (*self.window, *self.nodes.tolist()) if self._sweeping else tuple(self.watched)
+        roots, expected = None, self._expected(division)
+        if expected is not None:
+            roots = polished(finder, *expected, tolerance, watched)
+            same_counts = all(finder.spectra[x][0] == self.counts.get(x) for x in watched if x in self.window)
+            if self._sweeping or np.isnan(roots.errors).any() or not (same_counts or self._accounts_for(roots)):
+                roots = completed(finder, roots, tolerance)
+                self._sweeping |= self._in_field and not np.array_equal(roots.numbers, self.history.numbers)
+        else:
+            finder.add(np.linspace(*self.window, 8 if self.grids.problem.size <= 12 else 4), watched)
+            wanted = np.clip(finder.counts[[0, -1]] + (1, 0), *(self.numbers or (0, None)))
+            limits._check("states", abs(int(wanted[1] - wanted[0])), "This window")
         if self._sweeping:
             self.nodes, self.unswept = sweep(finder, self.nodes, self.tolerance)
-        # The coarsest grids have little weight in the extrapolation.
-        roots = finder.refine(self.tolerance * {1: 4.0, 2: 0.2}.get(division, 0.04))
-        same = self.history.record(division, roots)
+            roots = None
+        self.history.record(division, roots or finder.refine(tolerance))
+        self.counts |= {x: finder.spectra[x][0] for x in self.window if x in finder.spectra}
         if previous is not None:
-            self._settle(previous, same)
+            self._settle(previous)
 
-    def _first_samples(self, division: int) -> Array:
-        low, high = self.window
-        if self.history.divisions:
-            guesses, doubts = self.history.predict(division)
-            if self.earlier is not None and division in self.earlier.divisions:
-                guesses, doubts = _as_before(self.history, self.earlier, division, guesses, doubts)
-        elif self.earlier is not None and len(self.earlier.numbers):
-            guesses = self.earlier.x[0][~np.isnan(self.earlier.x[0])]
-            doubts = np.full(len(guesses), np.nan)
-        else:
-            return np.empty(0) if self._in_field else np.linspace(low, high, 8)
-        self.finder.zeros = np.sort(guesses)
-        return around(guesses, doubts, self.window, max(0.01 * self.tolerance, 30 * self.rounding), sparing=not self._in_field)
+    def _accounts_for(self, roots: Roots) -> bool:
+        """Whether these are all the states that the counts at both ends of a window of energy call for."""
+        if self._in_field or not all(x in self.finder.spectra for x in self.window):
+            return False
+        low, high = (self.finder.spectra[x][0] for x in self.window)
+        first, last = self.numbers or (low + 1, high)
+        return np.array_equal(roots.numbers, np.arange(max(low + 1, first), min(high, last) + 1))
 
-    def _settle(self, previous: RootFinder, same: bool) -> None:
+    def _expected(self, division: int) -> tuple[Roots, Array] | None:
+        """Guesses from the coarser grids, or from how a similar problem's roots moved from grid to grid."""
+        history, earlier = self.history, self.earlier
+        if earlier is None or division not in earlier.divisions:
+            return history.expected(division) if history.divisions else None
+        row = earlier.divisions.index(division)
+        if not history.divisions:
+            there = ~np.isnan(earlier.x[row])
+            parts = earlier.numbers, earlier.directions, earlier.x[row], earlier.errors[row], earlier.slopes[row]
+            return Roots(*(part[there] for part in parts)), np.where(np.isnan(earlier.slopes[row, there]), np.inf, 0.3)
+        roots, doubts = history.expected(division)
+        if earlier.divisions[:row] == history.divisions and np.array_equal(history.numbers, earlier.numbers):
+            miss = earlier.x[row] - earlier.best(division, back=len(earlier.divisions) - row)
+            roots = replace(roots, x=roots.x + np.nan_to_num(miss))
+        return roots, doubts
+
+    def _settle(self, previous: RootFinder) -> None:
         """Stop watching each point at which no state can change sides between this grid and zero step."""
         finder, history = self.finder, self.history
         ratio = history.divisions[-1] / history.divisions[-2]
-        shifts = np.nan_to_num(np.abs(history.x[-1] - history.x[-2]))
+        shifts = np.abs(history.x[-1] - history.x[-2])
+        # A root that is new to this grid has come at least from the nearer end.
+        moves = np.where(np.isnan(shifts), np.abs(history.x[-1, :, None] - self.window).min(axis=1), shifts)
+        shifts = np.nan_to_num(shifts)
         watched = []
         for x in self.nodes.tolist() if self._sweeping else self.watched:
             is_end = x in self.window
-            if (is_end and x not in self.watched) or (not is_end and np.any(np.abs(history.x[-1] - x) <= 3 * shifts)):
+            if (is_end and x not in self.watched) or (not is_end and np.any(np.abs(history.x[-1] - x) <= 3 * moves)):
                 continue
-            if x not in previous.spectra:
+            if x not in previous.spectra or x not in finder.spectra:
                 # A node that this grid added: beside it the sweep has just found or ruled out a dip.
                 continue
             before, now = (history.divisions[-2], *previous.spectra[x]), (history.divisions[-1], *finder.spectra[x])
@@ -102,11 +128,7 @@ class Ladder:
             if not is_settled(self.grids, before, now) or (is_end and self._lurking(x, shifts / (ratio**4 - 1))):
                 watched.append(x)
         self.watched = watched
-        self._sweeping = self._in_field and (
-            (self._sweeping and not same) or any(x not in self.window for x in watched)
-        )
-        if self._sweeping and not watched:
-            self.watched = [float(self.nodes[1])] if history.divisions[-1] < 3 else []
+        self._sweeping = any(x not in self.window for x in watched)
 
     def _lurking(self, end: float, errors: Array) -> bool:
         """Whether a root lies within the grid's error of an end; it may be too narrow to show in the eigenvalues."""
@@ -120,14 +142,13 @@ class Ladder:
                 # At a threshold the determinant is not smooth, and states there are not narrow.
                 return False
         inward = reach if end == low else -reach
-        finder.add(np.array([end + inward]))
-        places = np.searchsorted(finder.x, [end, end + inward, end + 8 * inward]).clip(0, len(finder.x) - 1)
-        if end == high:
-            places[2] = max(places[2] - 1, 0)
-        x = finder.x[places]
-        smooth = finder.logarithms[places] - np.log(np.abs(x[:, None] - finder.zeros) + 1e-300) @ finder.multiplicities
-        slope = (smooth[2] - smooth[1]) / (x[2] - x[1]) if x[2] != x[1] else 0.0
-        return bool(smooth[1] - smooth[0] - slope * (x[1] - x[0]) > 0.3)
+        x = end + inward * np.array([0, 1, 2])
+        finder.add(x[1:])
+        places = np.searchsorted(finder.x, x).clip(0, len(finder.x) - 1)
+        zeros = self.history.x[-1]
+        smooth = deflated(finder.x[places], finder.logarithms[places], zeros, np.ones(len(zeros)))
+        # A zero at a distance `reach` beyond the end bends the logarithm by 0.29.
+        return bool(2 * smooth[1] - smooth[0] - smooth[2] > 0.25)
 
 
 def is_settled(grids: Grids, before: tuple[int, int, Array], now: tuple[int, int, Array]) -> bool:
@@ -141,33 +162,3 @@ def is_settled(grids: Grids, before: tuple[int, int, Array], now: tuple[int, int
     margins = np.array([np.min(-phases % np.pi, axis=1), np.min(phases % np.pi, axis=1)])
     drift = np.abs(margins[:, 1] - margins[:, 0]) / ((now[0] / before[0]) ** 2 - 1)
     return before[1] == now[1] and bool(np.all(margins[:, 1] > drift))
-
-
-def _as_before(history: History, earlier: History, division: int, guesses: Array, doubts: Array) -> tuple[Array, Array]:
-    """A similar problem's roots moved from grid to grid by much the same amounts."""
-    if not np.array_equal(history.numbers, earlier.numbers) or history.divisions[-1] not in earlier.divisions:
-        return guesses, doubts
-    shift = earlier.x[earlier.divisions.index(division)] - earlier.x[earlier.divisions.index(history.divisions[-1])]
-    known = ~np.isnan(shift)
-    doubt = np.fmin(doubts, 0.1 * np.abs(shift) + 4 * history.errors[-1])
-    return np.where(known, history.x[-1] + shift, guesses), np.where(known, doubt, doubts)
-
-
-def around(
-    guesses: Array, doubts: Array, window: tuple[float, float], least: float, *, sparing: bool, usual: float = 0.01
-) -> Array:
-    """Samples on both sides of each guess. Where its doubt is NaN, that is `usual` times the gap to its neighbour.
-
-    sparing: in a dense spectrum, sample most guesses on one side only; the others supply the slope.
-    """
-    order = np.argsort(guesses)
-    guesses, doubts = guesses[order], doubts[order]
-    gaps = np.diff(np.concatenate([[-np.inf], guesses, [np.inf]]))
-    room = np.minimum(np.minimum(gaps[1:], gaps[:-1]), (window[1] - window[0]) / max(len(guesses), 1))
-    known = ~np.isnan(doubts)
-    reach = np.maximum(np.where(known, doubts, usual * room), least)
-    both = np.ones(len(guesses), bool)
-    if sparing and len(guesses) >= _DENSE:
-        both = ~known | (np.arange(len(guesses)) % 3 == 0) | (reach > 1e-3 * room)
-        both[[1, -2, -1]] = True
-    return np.concatenate([guesses - reach, (guesses + reach)[both]])

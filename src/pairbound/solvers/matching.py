@@ -28,6 +28,7 @@ class Leg(NamedTuple):
 class Samples(NamedTuple):
     """For each x: the node count, log |D| of a smooth D(x) that vanishes at each state, and the boundaries' regime.
 
+    residuals: 1/tr ΔY⁻¹, which passes through zero at each state.
     eigenvalues: those of the matching matrix, for as many of the first samples as they were asked for.
     """
 
@@ -35,6 +36,7 @@ class Samples(NamedTuple):
     counts: Array
     logarithms: Array
     regimes: Array
+    residuals: Array
     eigenvalues: Array
 
 
@@ -75,12 +77,13 @@ class Grid:
         matching = out.y + back.y
         if not np.isfinite(matching).all():
             raise ConvergenceError("The propagation overflowed. Start it further out, where the potential is lower.")
-        negatives, logarithms = inertia(matching)
+        negatives, logarithms, traces = inertia(matching)
         return Samples(
             x,
             np.rint(out.nodes + back.nodes + negatives).astype(int),
             out.logarithm + back.logarithm + logarithms,
             inner * (self.problem.size + 1) + outer,
+            1 / np.where(traces == 0, 1e-300, traces),
             np.linalg.eigvalsh(matching[:spectra]) if spectra else np.empty((0, self.problem.size)),
         )
 

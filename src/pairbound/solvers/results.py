@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,6 +46,15 @@ def energy_unit(unit: str | None, energies: ArrayLike = ()) -> tuple[str, float]
     return name, _ENERGY_UNITS[name]
 
 
+def field_name(variable: str) -> str:
+    """What an axis calls a field variable."""
+    return f"{variable.capitalize()} field" if variable in ("magnetic", "electric") else variable
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count or 'No'} {noun}{'s' * (count != 1)}"
+
+
 class Result:
     """A subclass supplies `_table`, and registers for saving with `encoding.saved`."""
 
@@ -53,6 +63,17 @@ class Result:
         # `dataclass` would write its own over one that is only inherited.
         if "__repr__" not in vars(cls):
             cls.__repr__ = Result.__repr__  # type: ignore[method-assign]
+
+    def __copy__(self) -> Self:
+        """Results do not change. A deep copy, like a pickle, leaves the equations behind."""
+        return self
+
+    @property
+    def versions(self) -> Mapping[str, str]:
+        """Of pairbound, Python and the libraries that made this result."""
+        from .storage import running_versions
+
+        return vars(self).get("_versions") or running_versions()
 
     def _table(self, unit: str | None) -> Table:
         raise NotImplementedError(f"{type(self).__name__} must define _table.")

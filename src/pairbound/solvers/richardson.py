@@ -17,20 +17,22 @@ def weights(divisions: tuple[int, ...], target: float = np.inf) -> Array:
 
 
 class History:
-    """The roots of the last grid. `x` and `errors` have a row for each grid, with NaN where a root was not there."""
+    """The roots of the last grid. `x`, `errors` and `slopes` have a row for each grid, with NaN where a root was not there."""
 
     def __init__(self) -> None:
         self.divisions: tuple[int, ...] = ()
         self.numbers, self.directions = np.empty(0, int), np.empty(0, int)
-        self.x, self.errors = np.empty((0, 0)), np.empty((0, 0))
+        self.x, self.errors, self.slopes = np.empty((3, 0, 0))
 
     def record(self, division: int, roots: Roots) -> bool:
         """Add a grid, and tell whether it has the same roots as the last."""
         same = np.array_equal(self.numbers, roots.numbers) and np.array_equal(self.directions, roots.directions)
         earlier = np.arange(len(roots.x)) if same else self._earlier(roots)
-        blank = np.full((len(self.divisions), 1), np.nan)
-        self.x = np.vstack([np.hstack([self.x, blank])[:, earlier], roots.x])
-        self.errors = np.vstack([np.hstack([self.errors, blank])[:, earlier], roots.errors])
+        table = np.full((3, len(self.divisions) + 1, len(self.numbers) + 1), np.nan)
+        table[:, :-1, :-1] = self.x, self.errors, self.slopes
+        table = table[:, :, earlier]
+        table[:, -1] = roots.x, roots.errors, roots.slopes
+        self.x, self.errors, self.slopes = table
         self.divisions, self.numbers, self.directions = (*self.divisions, division), roots.numbers, roots.directions
         return same
 
@@ -53,17 +55,20 @@ class History:
         stop = len(self.divisions) - back
         if count > stop:
             return np.full(len(self.numbers), np.nan)
-        changes = self.x[stop - count : stop] - self.x[-1]
-        return self.x[-1] + weights(self.divisions[stop - count : stop], target) @ changes
+        changes = self.x[stop - count : stop] - self.x[stop - 1]
+        return self.x[stop - 1] + weights(self.divisions[stop - count : stop], target) @ changes
 
-    def best(self, target: float = np.inf) -> Array:
-        return _first_known(self.fit(3, target), self.fit(2, target), self.x[-1])
+    def best(self, target: float = np.inf, back: int = 0) -> Array:
+        return _first_known(self.fit(3, target, back), self.fit(2, target, back), self.x[-1 - back])
 
-    def predict(self, target: float) -> tuple[Array, Array]:
-        """Where the roots will be on a finer grid, and how far from there; NaN where one grid gives no clue."""
-        two, three = self.fit(2, target), self.fit(3, target)
-        doubt = _first_known(np.abs(three - two) + 0.02 * np.abs(two - self.x[-1]), 0.7 * np.abs(two - self.x[-1]))
-        return self.best(target), doubt + 4 * self.errors[-1]
+    def expected(self, target: float) -> tuple[Roots, Array]:
+        """The roots on a finer grid, and the relative error of their slopes, from the last change in each."""
+        doubts = np.full(len(self.numbers), 0.3)
+        for before, after in zip(self.slopes[:-1], self.slopes[1:], strict=True):
+            change = np.abs(after / before - 1)
+            doubts = np.where(change > 0, 0.005 + change, doubts)
+        doubts[np.isnan(self.slopes[-1])] = np.inf
+        return Roots(self.numbers, self.directions, self.best(target), self.errors[-1], self.slopes[-1]), doubts
 
     def estimate(self) -> tuple[Array, Array]:
         """The value at zero step and its error, which is infinite for a root that is on fewer than three grids."""

@@ -1,6 +1,6 @@
 """Every zero on one grid. Node counts say how many there are and where; determinants only make the search quick."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,13 +13,18 @@ _MOST_ROUNDS = 200
 _MOST_AT_ONCE = 4000
 
 
-class Roots(NamedTuple):
-    """In order of x. `numbers` holds the larger node count beside each, and `directions` the sign of its change."""
+@dataclass(frozen=True)
+class Roots:
+    """In order of x. `numbers` holds the larger node count beside each, and `directions` the sign of its change.
+
+    slopes: of the residual, or NaN where it is not known.
+    """
 
     numbers: Array
     directions: Array
     x: Array
     errors: Array
+    slopes: Array
 
 
 class RootFinder:
@@ -27,7 +32,7 @@ class RootFinder:
 
     def __init__(self, grid: Grid, window: tuple[float, float], numbers: tuple[int, int] | None, rounding: float) -> None:
         self.grid, self.window, self.numbers, self.rounding = grid, window, numbers, rounding
-        self.x, self.logarithms = np.empty(0), np.empty(0)
+        self.x, self.logarithms, self.residuals = np.empty((3, 0))
         self.counts, self.regimes = np.empty(0, int), np.empty(0, int)
         self.spectra: dict[float, tuple[int, Array]] = {}
         self.disordered = False
@@ -49,6 +54,7 @@ class RootFinder:
         self.counts = np.concatenate([self.counts, new.counts])[order]
         self.logarithms = np.concatenate([self.logarithms, new.logarithms])[order]
         self.regimes = np.concatenate([self.regimes, new.regimes])[order]
+        self.residuals = np.concatenate([self.residuals, new.residuals])[order]
         self._drop_reversals()
         return len(x)
 
@@ -66,14 +72,15 @@ class RootFinder:
                 bad = at[:-1][close & (change[at[1:]] * change[at[:-1]] < 0)][:1] + 1
             if not len(bad) or bad[0] == 0:
                 return
-            self.x, self.counts, self.logarithms, self.regimes = (
-                np.delete(a, bad) for a in (self.x, self.counts, self.logarithms, self.regimes)
+            self.x, self.counts, self.logarithms, self.regimes, self.residuals = (
+                np.delete(a, bad) for a in (self.x, self.counts, self.logarithms, self.regimes, self.residuals)
             )
 
-    def refine(self, tolerance: float, *, relative: float = 0.0, every: bool = False) -> Roots:
+    def refine(self, tolerance: float, *, relative: float = 0.0, every: bool = False, known: Array | None = None) -> Roots:
         """Locate each root to `tolerance`, or to `relative` times the distance to its nearest neighbour.
 
         every: also those outside `numbers`.
+        known: state numbers that need not be located.
         """
         before: dict[tuple[int, int], tuple[float, int]] = {}
         for _ in range(_MOST_ROUNDS):
@@ -84,6 +91,8 @@ class RootFinder:
             wanted = np.ones(len(left), bool)
             if self.numbers is not None and not every:
                 wanted = (top >= self.numbers[0]) & (top - many < self.numbers[1])
+            if known is not None:
+                wanted &= np.searchsorted(known, top, "right") - np.searchsorted(known, top - many, "right") < many
             zeros, errors = locate(self.x, self.logarithms, self.regimes, left, many, wanted, self.zeros, self.rounding)
             self.zeros, self.errors, self.multiplicities = zeros, errors, many
             # Several roots at one place are known to be there only when the bracket has closed on them.
@@ -115,7 +124,14 @@ class RootFinder:
         step, directions = np.arange(len(owner)) - (np.cumsum(many) - many)[owner], np.sign(change)[owner]
         numbers = self.counts[left][owner] + np.where(directions > 0, step + 1, -step)
         kept = slice(None) if self.numbers is None else (numbers >= self.numbers[0]) & (numbers <= self.numbers[1])
-        return Roots(numbers[kept], directions[kept], zeros[owner][kept], errors[owner][kept])
+        # The slope comes from the nearest sample that is well clear of the root's own error.
+        near = np.clip(left[:, None] + np.arange(-2, 4), 0, len(self.x) - 1)
+        offsets = self.x[near] - zeros[:, None]
+        offsets[np.abs(offsets) <= 300 * (errors[:, None] + self.rounding)] = np.inf
+        nearest = np.arange(len(left)), np.abs(offsets).argmin(axis=1)
+        slopes = self.residuals[near[nearest]] / offsets[nearest]
+        slopes[(many > 1) | (slopes * change >= 0)] = np.nan
+        return Roots(numbers[kept], directions[kept], *(a[owner][kept] for a in (zeros, errors, slopes)))
 
 
 def _among(x: Array, ordered: Array) -> Array:

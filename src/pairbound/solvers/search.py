@@ -12,8 +12,9 @@ from .automatic import Grids
 from .cells import choose_mesh
 from .diagnostics import coarse_steps, range_warnings, too_coarse, turnover
 from .fixed_steps import fixed_grid
-from .ladder import DIVISIONS, Ladder, around, is_settled
+from .ladder import DIVISIONS, Ladder, is_settled
 from .matching import Grid
+from .polish import completed, polished
 from .problem import EPSILON, Problem
 from .richardson import History
 from .roots import RootFinder
@@ -36,6 +37,11 @@ class Found:
     unsettled: list[Window] = field(default_factory=list)
 
 
+def usual_tolerance(width: float) -> float:
+    """For a window of energy."""
+    return min(1e-6, max(1e-10, 1e-6 * width))
+
+
 class Search:
     """Sets up the automatic grids for a window, which may be clipped to where states can be.
 
@@ -49,9 +55,11 @@ class Search:
         numbers: tuple[int, int] | None,
         given: Settings,
         earlier: "Search | None" = None,
+        tolerance: float | None = None,
     ) -> None:
         self.problem, self.numbers, self.given, self.asked = problem, numbers, given, window
         self.warnings: list[str] = []
+        self._tolerance = tolerance
         self.history: History | None = None
         self._guesses = earlier.history if earlier and earlier.problem.variable == problem.variable else None
         values = [0.0] if problem.variable is None else np.linspace(*window, 3 if problem.is_linear else 9)
@@ -100,7 +108,13 @@ class Search:
                 settings = replace(settings, inner=replace(settings.inner, open="wall"))
         if given.mesh is not None and given.r_match is not None:
             return settings, 0.0
-        mesh, r_match, roughness = choose_mesh(self.survey, replace(settings, r_match=None) if self.fixed else settings)
+        precision = 1e-10
+        if self.problem.variable is None:
+            width = self.window[1] - self.window[0]
+            allowed = 1e-5 * width if self.fixed else self._tolerance or usual_tolerance(width)
+            precision = min(1e-6, 0.02 * allowed / (self.problem.kinetic * self.survey.wavevector**2))
+        free = replace(settings, r_match=None) if self.fixed else settings
+        mesh, r_match, roughness = choose_mesh(self.survey, free, max(precision, 1e-14))
         return replace(settings, mesh=mesh, r_match=r_match), roughness
 
     @property
@@ -175,7 +189,8 @@ class Search:
     def _automatic(self, tolerance: float) -> Found:
         ladder = self.ladder(tolerance)
         recorded = self.given.mesh.divisions if self.given.mesh else ()
-        ladder.climb((*recorded, *(d for d in DIVISIONS if d > max(recorded, default=0))), max(len(recorded), 3))
+        least = max(recorded, default=self.grids.coarsest - 1)
+        ladder.climb((*recorded, *(d for d in DIVISIONS if d > least)), max(len(recorded), 3))
         self.history = history = ladder.history
         low, high = self.window
         inside = (ladder.values >= low) & (ladder.values <= high)
@@ -185,7 +200,7 @@ class Search:
             self.warnings.append(f"Near {x:.10g}, a state is within its error of {place}.")
         for start, stop in ladder.unswept[:1]:
             self.warnings.append(f"Crossings may hide from {start:.8g} to {stop:.8g}; search smaller windows there.")
-        counts = ladder.finder.counts[[0, -1]].copy()
+        counts = np.array([ladder.counts[low], ladder.counts[high]])
         counts += history.directions[ladder.values < low].sum(), -history.directions[ladder.values > high].sum()
         order = np.flatnonzero(inside)
         values, errors = ladder.values[order], ladder.errors[order]
@@ -205,16 +220,13 @@ class Search:
         grid = self.fixed_grid()
         width = self.window[1] - self.window[0]
         guide = self.ladder(max(tolerance, 1e-5 * width))
-        guide.climb(DIVISIONS[:6])
+        guide.climb(DIVISIONS[DIVISIONS.index(self.grids.coarsest) :][:5])
         self.history = guide.history
         finder = RootFinder(grid, self.window, self.numbers, 30 * guide.rounding)
-        guesses, doubts = guide.history.predict(math.inf)
-        finder.zeros = np.sort(guesses)
-        near = around(guesses, doubts, self.window, 0.3 * tolerance, sparing=False)
-        wide = around(guesses, np.full(len(guesses), np.nan), self.window, 0.3 * tolerance, sparing=False, usual=1e-4)
-        half = len(guesses)
-        finder.add(np.append(np.minimum(near, wide)[:half], np.maximum(near, wide)[half:]), (*self.window, *guide.watched))
-        roots = finder.refine(tolerance)
+        expected, doubts = guide.history.expected(math.inf)
+        roots = polished(finder, expected, doubts, tolerance, (*self.window, *guide.watched))
+        if np.isnan(roots.errors).any() or guide.watched or any(finder.spectra[x][0] != guide.counts[x] for x in self.window):
+            roots = completed(finder, roots, tolerance)
         if not self.warnings or "too coarse" not in self.warnings[-1]:
             self.warnings += self._disagreement(finder, roots.numbers, roots.x, guide)
         counts = int(finder.counts[0]), int(finder.counts[-1])
@@ -226,7 +238,7 @@ class Search:
             return [too_coarse("it falls as the energy rises")]
         if guide.watched:
             return []
-        mine, theirs = finder.counts[[0, -1]].tolist(), guide.finder.counts[[0, -1]].tolist()
+        mine, theirs = finder.counts[[0, -1]].tolist(), [guide.counts[x] for x in self.window]
         if self.numbers is None and mine != theirs:
             return [too_coarse(f"at the ends of the window it is {mine}, and with finer steps {theirs}")]
         if not np.array_equal(numbers, guide.history.numbers):

@@ -13,7 +13,7 @@ from ..equations import SCALING, CoupledEquations, finite
 from ..errors import ConvergenceError, InputError, PhysicsWarning
 from .ladder import DIVISIONS
 from .problem import Problem
-from .search import Found, Search, Window
+from .search import Found, Search, Window, usual_tolerance
 from .settings import Settings
 from .state import State
 from .states import Origin, States
@@ -46,9 +46,9 @@ def bound_states(
     with serial_blas:
         reach = numbers
         while True:
-            search = Search(Problem(equations), window, reach, settings, _earlier(start))
+            search = Search(Problem(equations), window, reach, settings, _earlier(start), _tolerance(tolerance, 0.0))
             search.numbers = numbers
-            allowed = _tolerance(tolerance, min(1e-6, max(1e-10, 1e-6 * (search.window[1] - search.window[0]))))
+            allowed = _tolerance(tolerance, usual_tolerance(search.window[1] - search.window[0]))
             found = search.run(allowed)
             if reach is None or numbers is None or found.node_counts[1] >= numbers[1] or not search.can_rise:
                 break

@@ -5,24 +5,31 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._radial import Array, Radial, evaluate
-from ..equations import CoupledEquations, Fields
+from ..display import figures
+from ..display.tables import Column, Table
+from ..display.text import printable, spelled
+from ..equations import SCALING, CoupledEquations, Fields
 from ..errors import InputError
+from .encoding import saved
+from .results import Result, energy_unit
 from .threads import serial_blas
 from .wavefunctions import Wave, Waves, quadrature
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ..display.canvas import File
 
 Operator = Hashable | ArrayLike | None
 
 
-def spelled(quantum_numbers: Mapping[str, Any]) -> str:
-    return " ".join(f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}" for k, v in quantum_numbers.items())
-
-
+@saved("label", "quantum_numbers weight second second_weight")
 @dataclass(frozen=True)
 class Label:
     """The channel with the largest weight in a state, and the next one."""
@@ -40,28 +47,41 @@ class Label:
     def __str__(self) -> str:
         text = f"{spelled(self.quantum_numbers)} ({self.weight:.0%})"
         if self.ambiguous and self.second is not None:
-            return f"ambiguous: {text} or {spelled(self.second)} ({self.second_weight:.0%})"
-        return text
+            text = f"ambiguous: {text} or {spelled(self.second)} ({self.second_weight:.0%})"
+        return printable(text)
 
 
+@saved("wavefunction", "r values labels")
 @dataclass(frozen=True, eq=False)
-class Wavefunction:
+class Wavefunction(Result):
     """`values[i, j]` is ψ in Å^(−1/2) at `r[i]` in the channel `labels[j]`; Σ_j ∫ ψ_j² dR = 1."""
 
     r: Array
     values: Array
     labels: tuple[Mapping[str, Any], ...]
 
+    def _table(self, unit: str | None) -> Table:
+        channels = [Column(spelled(label), self.values[:, j], digits=5) for j, label in enumerate(self.labels)]
+        return Table([Column("R", self.r, unit="Å", digits=6), *channels], title="Wavefunction in Å^(−1/2)")
 
+    def plot(self, file: File | None = None, *, ax: Axes | None = None, channels: int = 6) -> Axes:
+        """ψ against R, with the heaviest `channels` in colour and the rest in grey."""
+        if not isinstance(channels, int) or channels < 1:
+            raise InputError(f"channels is {channels!r}; give a whole number from 1.")
+        frame = figures.Frame(x_label="R (Å)", y_label="ψ (1/√Å)", file=file, ax=ax)
+        return figures.wavefunction(frame, self.r, self.values, [*map(spelled, self.labels)], channels=channels)
+
+
+@saved("state", "number energy field error fields direction field_units")
 @dataclass(frozen=True, eq=False, kw_only=True)
-class State:
+class State(Result):
     """One state.
 
     number: the larger of the node counts on its two sides; the ground state is 1.
     energy: in cm⁻¹ above the reference.
     field: the value of the variable that was searched along, or None for a search in energy.
     error: the estimated numerical error of whichever was searched for, or None for fixed steps.
-    fields: the value of every field variable.
+    fields, field_units: the value of every field variable, and the names of their units.
     direction: +1 if the node count rises across it, so that the state falls as the field grows; else −1.
     """
 
@@ -71,7 +91,35 @@ class State:
     error: float | None
     fields: Fields
     direction: int = 1
+    field_units: Mapping[str, str] = dataclasses.field(default_factory=dict)
     _source: tuple[Waves, int] | None = dataclasses.field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self._source is not None and not self.field_units:
+            object.__setattr__(self, "field_units", self._source[0].search.problem.equations.field_units)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_source": None}
+
+    def _table(self, unit: str | None) -> Table:
+        name, size = energy_unit(unit, self.energy)
+        error = None if self.error is None else self.error / (size if self.field is None else 1)
+        searched = next((key for key, value in self.fields.items() if value == self.field), None)
+        columns = [
+            Column("state", [self.number]),
+            Column("energy", [self.energy / size], unit=name, errors=[error] if self.field is None else None),
+        ]
+        columns += [
+            Column(key, [value], unit=self.field_units.get(key, ""), errors=[error] if key == searched else None)
+            for key, value in self.fields.items()
+            if key == searched or (key, value) != (SCALING, 1)
+        ]
+        own = name if self.field is None else self.field_units.get(searched or "", "")
+        return Table([*columns, Column("error", [error], unit=own, digits=2)])
+
+    def plot(self, file: File | None = None, *, ax: Axes | None = None, channels: int = 6) -> Axes:
+        """The wavefunction in the threshold channels."""
+        return self.wavefunction(basis="thresholds").plot(file, ax=ax, channels=channels)
 
     @property
     def equations(self) -> CoupledEquations:
@@ -118,7 +166,9 @@ class State:
         first, second = self._wave(), other._wave()
         edges = np.union1d(first.points[::8], second.points[::8])
         if first.tail is not None and second.tail is not None:
-            edges = np.append(edges, edges[-1] + np.geomspace(1e-3, 40, 30) / (first.tail[1] + second.tail[1].min()).min())
+            edges = np.append(
+                edges, edges[-1] + np.geomspace(1e-3, 40, 30) / (first.tail[1] + second.tail[1].min()).min()
+            )
         r, weights = quadrature(edges)
         return float(self._density(operator, first.at(r), second.at(r)) @ (weights * _factor(r, r_power, radial)))
 
@@ -149,7 +199,9 @@ class State:
             step = 1e-5 * abs(value) or 1e-6
             ends = [model(**parameters | {name: value + sign * step}) for sign in (1, -1)]
             if any(end.size != own.size for end in ends):
-                raise InputError(f"The model gives {ends[0].size} channels and the state has {own.size}; keep the basis.")
+                raise InputError(
+                    f"The model gives {ends[0].size} channels and the state has {own.size}; keep the basis."
+                )
             ends = [end.at(**{k: v for k, v in self.fields.items() if k != name}) for end in ends]
             above, below = (self._mean_energy(end) + radial_motion * end._kinetic for end in ends)
             gradient[name] = (above - below) / (2 * step)
@@ -196,8 +248,12 @@ class State:
     def _means(self, equations: CoupledEquations, rows: Array) -> Array:
         """⟨radial × matrix⟩ of these rows."""
         r, values = self._wave().nodes
-        radial = np.ones((len(r), len(equations._matrices))) if equations._constant[rows].all() else equations._radial(r)
-        return np.array([np.einsum("ri,ri->r", values @ equations._matrices[row], values) @ radial[:, row] for row in rows])
+        radial = (
+            np.ones((len(r), len(equations._matrices))) if equations._constant[rows].all() else equations._radial(r)
+        )
+        return np.array(
+            [np.einsum("ri,ri->r", values @ equations._matrices[row], values) @ radial[:, row] for row in rows]
+        )
 
     def _mean_energy(self, equations: CoupledEquations) -> float:
         """⟨H(R)⟩, which is the energy less that of the radial motion."""

@@ -4,16 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
 from .._radial import Array
+from ..display import figures
+from ..display.tables import Column, Table
+from ..display.text import number, titled
 from ..equations import CoupledEquations
+from .encoding import saved
+from .results import Result, counted, energy_unit, field_name
 from .settings import Settings
 from .state import State
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ..display.canvas import File
     from .convergence import BasisConvergence, Convergence
     from .search import Search
 
@@ -26,8 +34,13 @@ class Origin:
     repeat: Callable[..., States]
 
 
+@saved(
+    "states",
+    "states variable unit window node_counts tolerance tolerance_met settings channels warnings proved unsettled "
+    "propagations",
+)
 @dataclass(frozen=True, eq=False, kw_only=True)
-class States(Sequence[State]):
+class States(Result, Sequence[State]):
     """The states of one block in one window, in order of energy or field.
 
     variable, unit: the field variable that was searched along, or None for energy; and the unit of the window.
@@ -53,6 +66,9 @@ class States(Sequence[State]):
     unsettled: tuple[tuple[float, float], ...] = ()
     propagations: int = 0
     _origin: Origin | None = field(default=None, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_origin": None}
 
     def __len__(self) -> int:
         return len(self.states)
@@ -85,6 +101,42 @@ class States(Sequence[State]):
     def errors(self) -> Array:
         """Of the energies or fields, whichever were searched for; NaN for fixed steps."""
         return np.array([state.error for state in self], float)
+
+    @property
+    def _positions(self) -> Array:
+        return self.energies if self.variable is None else self.fields
+
+    def _scale(self, unit: str | None) -> tuple[str, float]:
+        """The name and size of the unit in which to show what was searched for."""
+        if self.variable is not None:
+            return self.unit, 1.0
+        return energy_unit(unit, self.energies if self.states else self.window)
+
+    def _table(self, unit: str | None) -> Table:
+        name, size = self._scale(unit)
+        errors = self.errors / size
+        columns = [
+            Column("state", self.numbers),
+            Column("energy" if self.variable is None else "field", self._positions / size, unit=name, errors=errors),
+            Column("error", errors, unit=name, digits=2),
+        ]
+        low, high = (number(end / size, digits=6) for end in self.window)
+        title = f"{counted(len(self), 'state' if self.variable is None else 'crossing')} from {low} to {high} {name}"
+        if self.variable is not None:
+            own, multiplier = energy_unit(unit, self.energies)
+            columns += [Column("energy", self.energies / multiplier, unit=own)]
+            columns += [Column("state moves", ["down" if state.direction > 0 else "up" for state in self])]
+            title = f"{title.rstrip()} in {field_name(self.variable).lower()}"
+        notes = [*self.warnings, *["The list is proved complete."] * self.proved]
+        return Table(columns, title=f"{title.rstrip()}, with {counted(self.channels, 'channel')}", notes=notes)
+
+    def plot(self, file: File | None = None, *, ax: Axes | None = None, unit: str | None = None) -> Axes:
+        """A ladder of the energies, or of the fields for crossings, with the state numbers beside it."""
+        energy_unit(unit)
+        name, size = self._scale(unit)
+        label = titled("Energy" if self.variable is None else field_name(self.variable), name)
+        frame = figures.Frame(x_label="", y_label=label, file=file, ax=ax)
+        return figures.ladder(frame, [("", self._positions / size)], numbers=[self.numbers])
 
     def convergence(
         self, vary: Literal["step", "r_max", "r_min"] = "step", *, runs: int = 1, change: float | None = None
