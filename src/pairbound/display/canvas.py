@@ -63,7 +63,7 @@ def canvas(file: File | None, ax: Axes | None, x_label: str, y_label: str, title
         picture = io.BytesIO()
         with optional("matplotlib").rc_context(_SAVING):
             options = {"metadata": _UNDATED[kind]} if kind in _UNDATED else {}
-            ax.figure.figure.savefig(picture, format=kind, dpi=300, **options)  # type: ignore[union-attr]
+            ax.figure.figure.savefig(picture, format=kind, dpi=300, **options)
         write_whole(file, picture.getvalue())
 
 

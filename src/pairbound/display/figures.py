@@ -65,10 +65,10 @@ def level_diagram(
 
 
 def bands(frame: Frame, curves: Sequence[Curve], *, ticks: Sequence[tuple[float, str]] = ()) -> Axes:
-    """Bands along a path of wavevectors, with a rule at each named point of the path."""
+    """Curves with a rule at each named point of the axis, such as bands along a path of wavevectors."""
     with _axes(frame) as ax:
         entries = _draw(ax, curves)
-        ax.margins(x=0)
+        ax.margins(x=0.04 if _has_dots(ax) else 0)
         if ticks:
             ax.set_xticks([x for x, _ in ticks], [shortened(name, 20) for _, name in ticks], **LITERAL)
             ax.tick_params(axis="x", which="minor", bottom=False, top=False)
@@ -115,6 +115,8 @@ def wavefunction(frame: Frame, r: ArrayLike, values: ArrayLike, labels: Sequence
         if ranked[channels:]:
             ax.plot(r, values[:, ranked[channels:]], color="#c8c8c8", linewidth=0.6, zorder=1)
         entries = _draw(ax, [Curve(r, values[:, j], labels[j] if len(labels) > 1 else "") for j in ranked[:channels]])
+        for rank, (line, _) in enumerate(entries):
+            line.set_zorder(2 + 1 / (rank + 3))
         if len(visible) > 1:
             _distances(ax, frame.x_range or (r[max(visible[0] - 1, 0)], r[min(visible[-1] + 1, len(r) - 1)]))
         _finish(ax, frame, entries)
@@ -148,7 +150,7 @@ def ladder(
     frame: Frame, columns: Sequence[tuple[str, ArrayLike]], *, numbers: Sequence[ArrayLike] | None = None
 ) -> Axes:
     """Levels as rungs, in one column for each (name, energies). `numbers` go beside the rungs that have room."""
-    everything = np.concatenate([np.ravel(energies) for _, energies in columns] or [[]])
+    everything = np.concatenate([np.ravel(energies) for _, energies in columns] or [np.empty(0)])
     room = np.ptp(everything) / 28 if len(everything) else 0
     with _axes(frame) as ax:
         for k, (_, energies) in enumerate(columns):
@@ -157,8 +159,7 @@ def ladder(
                 for energy, text in _grouped(np.ravel(energies), np.ravel(numbers[k]), room):
                     ax.text(k + 0.32, energy, text, va="center", fontsize="x-small", clip_on=True, **LITERAL)
         every = -(-len(columns) // 24) or 1
-        names = [shortened(name, 28) for name, _ in columns[::every]]
-        slant = {"rotation": 45, "ha": "right"} if len(names) * max(map(len, names), default=0) > 50 else {}
+        names, slant = _fitted([shortened(name, 40) for name, _ in columns[::every]])
         ax.set_xticks(range(0, len(columns), every), names, **LITERAL, **slant)
         ax.tick_params(axis="x", which="both", bottom=False, top=False)
         ax.set_xlim(-0.6, max(len(columns), 1) - 0.3)
@@ -167,15 +168,22 @@ def ladder(
 
 
 def changes(frame: Frame, curves: Sequence[Curve]) -> Axes:
-    """Shifts against a setting or a state number, as dots on lines."""
+    """Shifts against state number, as dots on lines."""
     with _axes(frame) as ax:
         entries = _draw(ax, curves, dots=True)
         ax.axhline(0, color=GREY, linewidth=0.5, zorder=1)
-        if all(np.asarray(curve.x).dtype.kind == "i" for curve in curves):
-            ax.locator_params(axis="x", integer=True, min_n_ticks=1)
-            ax.tick_params(axis="x", which="minor", bottom=False, top=False)
+        ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+        ax.tick_params(axis="x", which="minor", bottom=False, top=False)
         _finish(ax, frame, entries)
     return ax
+
+
+def _fitted(names: list[str]) -> tuple[list[str], dict[str, Any]]:
+    """Names along an axis: level if there is room, else one word to a line, else slanted."""
+    for own in (names, [name.replace(" ", "\n") for name in names]):
+        if len(own) * max((len(line) for name in own for line in name.split("\n")), default=0) <= 46:
+            return own, {}
+    return names, {"rotation": 45, "ha": "right", "rotation_mode": "anchor", "fontsize": "small"}
 
 
 def _axes(frame: Frame) -> Any:
@@ -196,6 +204,9 @@ def _draw(ax: Axes, curves: Sequence[Curve], *, joined: bool = True, dots: bool 
         colour = COLOURS[labels[curve.label] % len(COLOURS)]
         line = ax.plot(curve.x, y, color=colour, linewidth=1.3, linestyle="-" if joined else "none", **style)[0]
         entries.append((line, curve.label))
+        if there.any():
+            # The axis covers where there was nothing, too.
+            ax.update_datalim(np.column_stack([curve.x, np.zeros(len(y))]), updatey=False)
     return entries
 
 
@@ -250,4 +261,4 @@ def _grouped(energies: Array, numbers: Array, room: float) -> list[tuple[float, 
             groups[-1].append(k)
         else:
             groups.append([k])
-    return [(energies[g[0]], f"{numbers[g[0]]}" + f"–{numbers[g[-1]]}" * (len(g) > 1)) for g in groups]
+    return [(energies[g].mean(), f"{numbers[g[0]]}" + f"–{numbers[g[-1]]}" * (len(g) > 1)) for g in groups]

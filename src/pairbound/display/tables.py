@@ -9,7 +9,7 @@ from numbers import Number
 from typing import Any
 
 from .extras import optional
-from .text import ABSENT, csv_text, number, printable, spelled, table_text, titled
+from .text import ABSENT, csv_text, number, printable, spelled, table_text, titled, typeable
 
 _ROWS, _COLUMNS, _GAP = 60, 12, "..."
 
@@ -31,6 +31,11 @@ class Column:
     @property
     def heading(self) -> str:
         return printable(titled(self.name, self.unit))
+
+    @property
+    def key(self) -> str:
+        """The heading in CSV and pandas."""
+        return printable(titled(self.name, typeable(self.unit)))
 
     def cell(self, row: int) -> str:
         error = None if self.errors is None else self.errors[row]
@@ -76,13 +81,13 @@ class Table:
 
     def _csv(self) -> str:
         columns = list(self._real_columns())
-        return csv_text([c.heading for c in columns], zip(*(c.values for c in columns), strict=True))
+        return csv_text([c.key for c in columns], zip(*(c.values for c in columns), strict=True))
 
     def _frame(self) -> Any:
         """Built by position, since two columns may share a heading."""
         values = [[math.nan if x is None else x for x in map(_plain, column.values)] for column in self.columns]
         frame = optional("pandas").DataFrame(dict(enumerate(values)))
-        frame.columns = [column.heading for column in self.columns]
+        frame.columns = [column.key for column in self.columns]
         return frame
 
     def _real_columns(self) -> Iterator[Column]:
@@ -100,7 +105,7 @@ class Table:
         columns = [c for c in self.columns if any(value is not None and value == value for value in c.values)]
         long, wide = brief and count > _ROWS, brief and len(columns) > _COLUMNS
         if long or wide:
-            notes.append(f"{count} rows and {len(columns)} columns in all; print(result.table()) shows every one.")
+            notes.append(f"{count} rows and {len(columns)} columns in all; print() shows every one.")
         columns = columns[:_COLUMNS] if wide else columns
         chosen = [*range(_ROWS // 4), None, *range(count - _ROWS // 4, count)] if long else range(count)
         rows = [[_GAP if row is None else c.cell(row) for c in columns] + [_GAP] * wide for row in chosen]

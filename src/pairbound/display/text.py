@@ -9,6 +9,7 @@ from numbers import Complex, Integral, Real
 from typing import Any
 
 ABSENT = "-"
+_ASCII = str.maketrans({"⁻": "-", "¹": "1", "²": "2", "³": "3", "₀": "0", "−": "-", "μ": "u", "Å": "angstrom"})
 _FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+\-@＝＋－＠])")
 
 
@@ -19,6 +20,11 @@ def printable(text: object) -> str:
 
 def titled(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
+
+
+def typeable(unit: str) -> str:
+    """A unit in ASCII, for headings that are typed in scripts or read by spreadsheets."""
+    return unit.translate(_ASCII)
 
 
 def spelled(value: Any) -> str:
@@ -41,13 +47,15 @@ def number(value: Any, error: float | None = None, digits: int = 10) -> str:
     if not isinstance(value, Real):
         if value != value:
             return ABSENT
-        real, imaginary = number(value.real, error, digits), number(abs(value.imag), error, digits)
-        return f"{real} {'-' if value.imag < 0 else '+'} {imaginary}i" if value.imag else real
+        z = complex(value)
+        real, imaginary = number(z.real, error, digits), number(abs(z.imag), error, digits)
+        return f"{real} {'-' if z.imag < 0 else '+'} {imaginary}i" if z.imag else real
     x = float(value)
     if not math.isfinite(x):
         return ABSENT if math.isnan(x) else str(x)
     if error is None or not 0 < error < math.inf:
-        return f"{x + 0.0:.{digits}g}"
+        # Small numbers with few digits are errors and shifts, which are compared down a column.
+        return f"{x:.{digits - 1}e}" if digits <= 3 and 0 < abs(x) < 1e-3 else f"{x + 0.0:.{digits}g}"
     size = _power(x) if x else _power(error)
     last = max(_power(error) - 1, size - 14)
     if -12 <= last <= 0:

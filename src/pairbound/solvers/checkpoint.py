@@ -17,7 +17,8 @@ from ..errors import InputError
 from . import storage
 from .encoding import decode, encode
 from .fingerprint import CODE, fingerprint
-from .scan_result import finished_points, storable
+from .results import checked_path
+from .scan_result import finished_points, point_result, storable
 
 if TYPE_CHECKING:
     from ..display.canvas import File
@@ -30,8 +31,9 @@ class Checkpoint:
     """Open for one scan at a time. `points` holds the records that were there, by index."""
 
     def __init__(self, file: File, function: Any, values: Sequence[Any], name: str) -> None:
-        self._path, self._function, self._values, self._name = storage.checked_path(file), function, values, name
+        self._path, self._function, self._values, self._name = checked_path(file), function, values, name
         self._start: dict[str, Any] | None = None
+        self._stored: dict[str, str] = {}
         self._length, self._synced = 0, -math.inf
         self.points: dict[int, dict[str, Any]] = {}
 
@@ -92,15 +94,13 @@ class Checkpoint:
 
     def results(self) -> dict[int, Any]:
         with storage.understood(self._path):
-            return {index: decode(point["result"]) for index, point in self.points.items()}
+            return {index: point_result(point) for index, point in self.points.items()}
 
     def check_values(self) -> None:
         if self._start is not None and self._start["values"] != encode(storable(self._values)):
             raise self._foreign("it has other values")
 
     def check_function(self) -> None:
-        if self._start is None:
-            return
         comparable = {k: digest for k, digest in self._stored.items() if " (Python " not in k or k.endswith(CODE)}
         changed = [name.removesuffix(CODE) for name, digest in comparable.items() if self._problem.get(name) != digest]
         if changed:
@@ -113,13 +113,14 @@ class Checkpoint:
     def add(self, index: int, result: Any, seconds: float) -> Any:
         """Write a point, and return its result as a later run will read it."""
         data = encode(result)
-        lines = storage.record({"index": index, "seconds": round(seconds, 3), "result": data})
+        versions = storage.running_versions()
+        lines = storage.record({"index": index, "seconds": round(seconds, 3), "versions": versions, "result": data})
         if not self._length:
             # What the function itself changes, such as a counter or a cache, is no part of the problem.
             now = fingerprint(self._function, self._values)
             steady = {name: digest for name, digest in self._problem.items() if now.get(name) == digest}
-            start = {"versions": storage.running_versions(), "name": self._name, "problem": steady}
-            start["values"] = encode(storable(self._values))  # type: ignore[assignment]
+            values = encode(storable(self._values))
+            start = {"versions": versions, "name": self._name, "values": values, "problem": steady}
             lines = storage.heading("checkpoint") + storage.record(start) + lines
         try:
             # This drops a line that a crash or an interrupt left unfinished.

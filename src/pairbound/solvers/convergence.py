@@ -14,7 +14,7 @@ from ..display.text import titled
 from ..equations import CoupledEquations, finite
 from ..errors import InputError
 from .encoding import saved
-from .results import Result, energy_unit
+from .results import Result
 from .settings import ORDERS, Propagator, Settings
 from .states import Origin, States
 
@@ -27,7 +27,7 @@ _VARIED = {"step": ("step factor", ""), "r_max": ("r_max", "Å"), "r_min": ("r_m
 
 
 @saved("convergence", "results values extrapolated vary varied")
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Convergence(Result):
     """`values[run, state]` holds energies or fields, with the original in row 0 and NaN where a state was not found.
 
@@ -41,29 +41,29 @@ class Convergence(Result):
     vary: str
     varied: tuple[float, ...]
 
+    def _setting(self, run: int) -> str:
+        setting, length = _VARIED[self.vary]
+        return f"{setting} {self.varied[run]:.4g} {length}".rstrip()
+
+    def _shifts(self) -> list[tuple[str, Array]]:
+        return [(self._setting(run), self.values[run] - self.values[0]) for run in range(1, len(self.values))]
+
     def _table(self, unit: str | None) -> Table:
-        first, (setting, length) = self.results[0], _VARIED[self.vary]
-        name, size = first._scale(unit)
-        columns = list(first._table(unit).columns[:2])
-        for value, row in zip(self.varied[1:], self.values[1:], strict=True):
-            heading = f"shift at {setting} {value:.4g} {length}".rstrip()
-            columns.append(Column(heading, (row - self.values[0]) / size, unit=name, digits=3))
+        name, size = self.results[0]._scale(unit)
+        columns = list(self.results[0]._table(unit).columns[:2])
+        columns += [Column(f"shift at {run}", shifts / size, unit=name, digits=3) for run, shifts in self._shifts()]
         if self.extrapolated is not None:
             doubts = np.abs(self.extrapolated - self.values[1]) / size
             columns.append(Column("extrapolated", self.extrapolated / size, unit=name, errors=doubts))
-        return Table(columns, title=f"Convergence from {setting} {self.varied[0]:.4g} {length}".rstrip())
+        return Table(columns, title=f"Convergence from {self._setting(0)}")
 
     def plot(self, file: File | None = None, *, ax: Axes | None = None, unit: str | None = None) -> Axes:
-        """The shift of each state from the original run, against what was varied."""
-        shifts = self.values - self.values[0]
-        name, size = _shift_unit(self.results[0], shifts, unit)
-        frame = figures.Frame(x_label=titled(*_VARIED[self.vary]), y_label=titled("Shift", name), file=file, ax=ax)
-        named = zip(self.results[0].numbers, shifts.T / size, strict=True)
-        return figures.changes(frame, [figures.Curve(self.varied, own, f"state {n}") for n, own in named])
+        """The shift of each state from the original, with one curve for each run."""
+        return _plot_shifts(self.results[0], self._shifts(), file, ax, unit)
 
 
 @saved("basis_convergence", "shifts larger entered original")
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class BasisConvergence(Result):
     """`shifts` is how far each state moves in the `larger` basis; NaN for one that leaves the window.
 
@@ -88,14 +88,15 @@ class BasisConvergence(Result):
 
     def plot(self, file: File | None = None, *, ax: Axes | None = None, unit: str | None = None) -> Axes:
         """The shift of each state in the larger basis."""
-        name, size = _shift_unit(self.original, self.shifts, unit)
-        frame = figures.Frame(x_label="State", y_label=titled("Shift", name), file=file, ax=ax)
-        return figures.changes(frame, [figures.Curve(self.original.numbers, self.shifts / size)])
+        return _plot_shifts(self.original, [("", self.shifts)], file, ax, unit)
 
 
-def _shift_unit(states: States, shifts: Array, unit: str | None) -> tuple[str, float]:
-    own = energy_unit(unit, shifts)
-    return own if states.variable is None else states._scale(unit)
+def _plot_shifts(
+    states: States, runs: list[tuple[str, Array]], file: File | None, ax: Axes | None, unit: str | None
+) -> Axes:
+    name, size = states._scale(unit)
+    frame = figures.Frame(x_label="State", y_label=titled("Shift", name), file=file, ax=ax)
+    return figures.changes(frame, [figures.Curve(states.numbers, shifts / size, run) for run, shifts in runs])
 
 
 def _origin(states: States) -> Origin:
@@ -131,16 +132,18 @@ def vary_settings(states: States, vary: str, runs: int, change: float | None) ->
         if vary == "step":
             changed = _with_steps(settings, change**run)
         else:
-            changed = replace(settings, mesh=None, **{vary: getattr(settings, vary) + run * change})  # type: ignore[arg-type]
+            changed = replace(settings, mesh=None, **{vary: getattr(settings, vary) + run * change})
         results.append(origin.repeat(origin.search.problem.equations, settings=changed))
     values = np.array([states._positions, *(_matched(states, result) for result in results[1:])])
     varied = [change**run if vary == "step" else getattr(settings, vary) + run * change for run in range(runs + 1)]
     first = settings.short_range or settings.long_range
-    if vary != "step" or first is None:
-        return Convergence(tuple(results), values, None, vary, tuple(varied))
-    order = 4 if first.method == "airy" and states.channels == 1 else ORDERS[first.method]
-    extrapolated = values[1] + (values[1] - values[0]) / (change**-order - 1)
-    return Convergence(tuple(results), values, extrapolated, vary, tuple(varied))
+    extrapolated = None
+    if vary == "step" and first is not None:
+        order = 4 if first.method == "airy" and states.channels == 1 else ORDERS[first.method]
+        extrapolated = values[1] + (values[1] - values[0]) / (change**-order - 1)
+    return Convergence(
+        results=tuple(results), values=values, extrapolated=extrapolated, vary=vary, varied=tuple(varied)
+    )
 
 
 def _with_steps(settings: Settings, factor: float) -> Settings:
@@ -171,4 +174,5 @@ def vary_basis(states: States, larger: CoupledEquations | None) -> BasisConverge
     rows, columns = (np.arange(len(old)),) * 2 if same else linear_sum_assignment(cost)
     shifts = np.full(len(old), np.nan)
     shifts[rows] = new[columns] - old[rows]
-    return BasisConvergence(shifts, result, tuple(sorted(set(range(len(new))) - set(columns.tolist()))), states)
+    entered = tuple(sorted(set(range(len(new))) - set(columns.tolist())))
+    return BasisConvergence(shifts=shifts, larger=result, entered=entered, original=states)

@@ -1,15 +1,18 @@
 """Values as JSON and back. The names written here are the file format, whatever the classes are called."""
 
 import math
+import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .. import _HOMES
 from ..errors import InputError
+from .results import Result
 from .settings import Boundary, Mesh, Propagator, Settings
 
 Class = TypeVar("Class", bound=type)
@@ -62,7 +65,8 @@ saved("settings", "r_min r_match r_max inner outer inner_digits short_range long
 
 def kinds() -> Mapping[str, _Kind]:
     """Every registered type. A file never chooses what is imported."""
-    for home in dict.fromkeys([*_HOMES.values(), "solvers.convergence"]):
+    solvers = [f"solvers.{module.name}" for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
+    for home in dict.fromkeys([*_HOMES.values(), *solvers]):
         import_module(f"..{home}", __package__)
     return _BY_NAME
 
@@ -108,28 +112,34 @@ def _encode_array(array: np.ndarray) -> dict[str, Any]:
     return {"type": "array", "element": element, "shape": list(array.shape), "values": values}
 
 
-def decode(data: Any) -> Any:
-    """Raises ValueError, TypeError or the like for what `encode` cannot have written."""
+def decode(data: Any, versions: Mapping[str, str] | None = None) -> Any:
+    """Raises ValueError, TypeError or the like for what `encode` cannot have written.
+
+    versions: of the software that wrote the data, which every result within it then reports.
+    """
     if isinstance(data, list):
-        return tuple(decode(item) for item in data)
+        return tuple(decode(item, versions) for item in data)
     if not isinstance(data, dict):
         return data
     match data.get("type"):
         case None:
-            return {key: decode(item) for key, item in data.items()}
+            return {key: decode(item, versions) for key, item in data.items()}
         case "float":
             return float(data["value"])
         case "complex":
             return complex(decode(data["real"]), decode(data["imag"]))
         case "list":
-            return [decode(item) for item in data["items"]]
+            return [decode(item, versions) for item in data["items"]]
         case "map":
-            return {decode(key): decode(item) for key, item in data["items"]}
+            return {decode(key): decode(item, versions) for key, item in data["items"]}
         case "array":
-            flat = np.array(data["values"], _DTYPES[data["element"]])
+            flat: np.ndarray = np.array(data["values"], _DTYPES[data["element"]])
             return (flat.view(complex) if data["element"] == "complex" else flat).reshape(data["shape"])
     kind = _BY_NAME.get(data["type"]) or kinds().get(data["type"])
     if kind is None:
         raise UnknownKind(data["type"])
     # Keys that a later release adds are passed over.
-    return kind.build(**{own: decode(data[key]) for key, own in kind.attributes.items() if key in data})
+    built = kind.build(**{own: decode(data[key], versions) for key, own in kind.attributes.items() if key in data})
+    if versions is not None and isinstance(built, Result):
+        vars(built)["_versions"] = versions
+    return built

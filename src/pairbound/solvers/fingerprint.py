@@ -37,7 +37,8 @@ _LIBRARIES = tuple(
 def fingerprint(function: Any, values: Any) -> dict[str, str]:
     """A digest for each part, under a name such as `pair.rotor.b` that a message can quote."""
     digests = {"the values": _digest(values, {}, 0)}
-    waiting, seen = [("the function", function, 0)], {}
+    waiting = [("the function", function, 0)]
+    seen: dict[int, str] = {}
     # Breadth first, so that a part with several names goes by its shortest.
     for name, value, depth in waiting:
         own, parts = _split(value)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,6 +52,12 @@ def field_name(variable: str) -> str:
     return f"{variable.capitalize()} field" if variable in ("magnetic", "electric") else variable
 
 
+def checked_path(file: File) -> str:
+    if not isinstance(file, str | os.PathLike) or "\0" in str(file):
+        raise InputError(f"The file is {file!r}; give its path.")
+    return os.fspath(file)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count or 'No'} {noun}{'s' * (count != 1)}"
 
@@ -73,7 +80,7 @@ class Result:
         """Of pairbound, Python and the libraries that made this result."""
         from .storage import running_versions
 
-        return vars(self).get("_versions") or running_versions()
+        return dict(vars(self).get("_versions") or running_versions())
 
     def _table(self, unit: str | None) -> Table:
         raise NotImplementedError(f"{type(self).__name__} must define _table.")
@@ -86,15 +93,23 @@ class Result:
     def __repr__(self) -> str:
         return repr(self.table())
 
+    def __str__(self) -> str:
+        return str(self.table())
+
     def _repr_html_(self) -> str:
         return self.table()._repr_html_()
 
-    def to_csv(self, file: File | None = None, *, unit: str = "cm-1") -> str:
-        """The table as CSV with every digit; written to `file` too, if one is given."""
+    @overload
+    def to_csv(self, file: None = None, *, unit: str = ...) -> str: ...
+    @overload
+    def to_csv(self, file: File, *, unit: str = ...) -> None: ...
+    def to_csv(self, file: File | None = None, *, unit: str = "cm-1") -> str | None:
+        """Write the table as CSV with every digit; with no `file`, return the text."""
         text = self.table(unit=unit)._csv()
-        if file is not None:
-            write_whole(file, text)
-        return text
+        if file is None:
+            return text
+        write_whole(checked_path(file), text)
+        return None
 
     def to_pandas(self, *, unit: str = "cm-1") -> Any:
         """The table as a `pandas.DataFrame`."""

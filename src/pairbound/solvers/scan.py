@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import copy
 import inspect
+import pickle
 import queue
 import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack, nullcontext
 from functools import partial
 from itertools import islice
@@ -31,8 +32,8 @@ Timed = tuple[Any, float]
 
 def scan(
     function: Callable[[Any], Any],
-    values: Iterable[Any],
     *,
+    values: Iterable[Any],
     name: str | None = None,
     executor: Executor | Any = None,
     checkpoint: File | None = None,
@@ -53,6 +54,8 @@ def scan(
     if not callable(function):
         raise InputError(f"The first argument of scan is a {type(function).__name__}; give a function of one value.")
     run = _Run(function, _listed(values), _argument(function) if name is None else str(name), _executor(executor))
+    if isinstance(executor, ProcessPoolExecutor):
+        _check_sendable(function, run.values[:1])
     with ExitStack() as stack:
         if checkpoint is not None:
             run.resume(stack.enter_context(Checkpoint(checkpoint, function, run.values, run.name)), trust=trust)
@@ -213,6 +216,16 @@ def _executor(executor: Any) -> Any:
             f"executor is a {type(executor).__name__}; give a concurrent.futures executor or a Dask Client."
         )
     return executor
+
+
+def _check_sendable(function: Callable[[Any], Any], values: Sequence[Any]) -> None:
+    try:
+        pickle.dumps((function, values))
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(
+            f"The function or its values cannot be sent to another process ({error}). Define the function with def "
+            "at the top level of the script and scan over plain values, or use threads or Dask."
+        ) from None
 
 
 def _is_empty(result: Any) -> bool:

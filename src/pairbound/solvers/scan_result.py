@@ -74,13 +74,13 @@ class Scan(Result, Sequence[Any]):
         return self.name, ""
 
     def _table(self, unit: str | None) -> Table:
-        shared, (name, own) = self._unit(unit)[0], self._axis()
-        pieces, notes = [], []
+        shared, own = self._unit(unit)[0], self._axis()[1]
+        pieces, notes, empty = [], [], []
         for index, (value, result) in enumerate(zip(storable(self.values), self.results, strict=True)):
             if index in self.failures:
                 notes += [f"Point {index} failed: {self.failures[index]}"] * (self.failures[index] != UNFINISHED)
                 continue
-            keys = value.items() if isinstance(value, Mapping) else [(name, value)]
+            keys = value.items() if isinstance(value, Mapping) else [(self.name, value)]
             common = [Column(str(key), [item], unit=own) for key, item in keys]
             parts = _named(result)
             for key, part in parts:
@@ -91,29 +91,45 @@ class Scan(Result, Sequence[Any]):
                 table = part._table(shared) if isinstance(part, Result) else _listing(part)
                 pieces.append(([*common, *[Column("part", [key])] * bool(key)], table.columns))
                 notes += [f"Point {index}: {note}" for note in table.notes]
+                empty += [index] * (isinstance(part, States) and not part)
             pieces += [(common, [])] * (not blocks)
         title = f"Scan of {counted(len(self), 'point').lower()}"
         title += f", of which {len(self) - len(self.failures)} finished" * bool(self.failures)
+        if empty:
+            notes.insert(0, f"A search found nothing at {counted(len(set(empty)), 'point')}, from point {empty[0]}.")
         more = [f"And {len(notes) - _NOTES} more notes."] * (len(notes) > _NOTES)
         return Table(stacked(pieces), title=title, notes=notes[:_NOTES] + more)
 
-    def plot(self, file: File | None = None, *, ax: Axes | None = None, unit: str | None = None) -> Axes:
-        """Levels against the values, joined by state number: bands, if the name is "wavevector".
+    def plot(
+        self,
+        file: File | None = None,
+        *,
+        ax: Axes | None = None,
+        unit: str | None = None,
+        ticks: Mapping[float, str] | None = None,
+    ) -> Axes:
+        """Levels against the values, joined by state number. Values that are not numbers get a ladder each.
 
-        Values that are not numbers get a ladder each. Results that are plain numbers are drawn as they are.
+        ticks: names for some values, such as the points of symmetry in a band structure, in place of the scale.
         """
+        numerical = all(isinstance(value, Real) for value in self.values)
+        if ticks is not None and not (
+            numerical and isinstance(ticks, Mapping) and all(isinstance(x, Real) for x in ticks)
+        ):
+            raise InputError('ticks is for a scan over numbers; give a dict of values and names, such as {0: "Γ"}.')
         label, series = self._series(unit)
-        frame = {"y_label": label, "file": file, "ax": ax}
-        if not all(isinstance(value, Real) for value in self.values):
+        frame = figures.Frame(x_label="", y_label=label, file=file, ax=ax)
+        if not numerical:
             heights = np.reshape([y for _, y in series], (len(series), len(self))).T
             names = [spelled(value) for value in storable(self.values)]
             columns = [(name, own[np.isfinite(own)]) for name, own in zip(names, heights, strict=True)]
-            return figures.ladder(figures.Frame(x_label="", **frame), columns)  # type: ignore[arg-type]
+            return figures.ladder(frame, columns)
         x = np.array(self.values, float)
         order = np.argsort(x, kind="stable")
         curves = [figures.Curve(x[order], y[order], name) for name, y in series]
-        draw = figures.bands if self.name.lower() == "wavevector" else figures.level_diagram
-        return draw(figures.Frame(x_label=titled(*self._axis()), **frame), curves)  # type: ignore[arg-type]
+        if ticks:
+            return figures.bands(frame, curves, ticks=[*ticks.items()])
+        return figures.bands(replace(frame, x_label=titled(*self._axis())), curves)
 
     def _series(self, unit: str | None) -> tuple[str, list[tuple[str, Array]]]:
         """The label of the vertical axis, and each curve's name and its height at every point."""
@@ -192,11 +208,15 @@ def finished_points(records: Sequence[Any]) -> dict[int, dict[str, Any]]:
     return points
 
 
+def point_result(point: Mapping[str, Any]) -> Any:
+    return decode(point["result"], dict(point["versions"]))
+
+
 def from_checkpoint(records: Sequence[Any]) -> Scan:
     points, values = finished_points(records), decode(records[0]["values"])
     return Scan(
         name=records[0]["name"],
         values=values,
-        results=tuple(decode(points[k]["result"]) if k in points else None for k in range(len(values))),
+        results=tuple(point_result(points[k]) if k in points else None for k in range(len(values))),
         failures={k: UNFINISHED for k in range(len(values)) if k not in points},
     )

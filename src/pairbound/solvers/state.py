@@ -14,7 +14,7 @@ from .._radial import Array, Radial, evaluate
 from ..display import figures
 from ..display.tables import Column, Table
 from ..display.text import printable, spelled
-from ..equations import SCALING, CoupledEquations, Fields
+from ..equations import SCALING, CoupledEquations, Fields, finite
 from ..errors import InputError
 from .encoding import saved
 from .results import Result, energy_unit
@@ -30,7 +30,7 @@ Operator = Hashable | ArrayLike | None
 
 
 @saved("label", "quantum_numbers weight second second_weight")
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Label:
     """The channel with the largest weight in a state, and the next one."""
 
@@ -52,7 +52,7 @@ class Label:
 
 
 @saved("wavefunction", "r values labels")
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Wavefunction(Result):
     """`values[i, j]` is ψ in Å^(−1/2) at `r[i]` in the channel `labels[j]`; Σ_j ∫ ψ_j² dR = 1."""
 
@@ -69,7 +69,7 @@ class Wavefunction(Result):
         if not isinstance(channels, int) or channels < 1:
             raise InputError(f"channels is {channels!r}; give a whole number from 1.")
         frame = figures.Frame(x_label="R (Å)", y_label="ψ (1/√Å)", file=file, ax=ax)
-        return figures.wavefunction(frame, self.r, self.values, [*map(spelled, self.labels)], channels=channels)
+        return figures.wavefunction(frame, self.r, self.values, _distinct(self.labels), channels=channels)
 
 
 @saved("state", "number energy field error fields direction field_units")
@@ -131,9 +131,9 @@ class State(Result):
     ) -> Wavefunction:
         """The normalised wavefunction at these distances in Å, or on a grid that resolves it."""
         wave = self._wave()
-        points = wave.points if r is None else np.atleast_1d(np.asarray(r, float))
+        points = wave.points if r is None else _distances(r)
         values, labels = self._in_basis(wave.values if r is None else wave.at(points), basis)
-        return Wavefunction(points.copy(), values.copy(), labels)
+        return Wavefunction(r=points.copy(), values=values.copy(), labels=labels)
 
     def weights(self, *, basis: Literal["primitive", "thresholds"] = "thresholds") -> Array:
         """∫ ψ_j² dR for each of `equations.thresholds()`, or of `equations.labels`."""
@@ -160,9 +160,11 @@ class State(Result):
         return float(self._density(operator, values, values) @ _factor(r, r_power, radial))
 
     def matrix_element(
-        self, other: State, operator: Operator = None, *, r_power: float = 0, radial: Radial | None = None
+        self, other: State, *, operator: Operator = None, r_power: float = 0, radial: Radial | None = None
     ) -> float:
         """⟨self| operator × R**r_power × radial(R) |other⟩. Between blocks, the operator is a rectangular matrix."""
+        if not isinstance(other, State):
+            raise InputError(f"The other state is a {type(other).__name__}; give one state, such as levels[0].")
         first, second = self._wave(), other._wave()
         edges = np.union1d(first.points[::8], second.points[::8])
         if first.tail is not None and second.tail is not None:
@@ -190,6 +192,8 @@ class State(Result):
         With `model`, a function that builds the same block from keyword parameters: dE/dp for each, at these values.
         """
         own = self.equations
+        if (model is None) == bool(parameters):
+            raise InputError("gradient takes a model and the values of its parameters, or neither: gradient(f, c6=1).")
         if model is None:
             means = own._coefficients()[:-1] * self._means(own, np.arange(len(own.term_names)))
             return {name: float(means[own._rows(name)].sum()) for name in own.term_names}
@@ -211,7 +215,7 @@ class State(Result):
         if self._source is None:
             raise InputError(
                 "This state was loaded from a file or came from a scan, and holds no equations. Repeat the search "
-                "with settings=result.settings to get its wavefunction."
+                "with settings=result.settings, or take what you need from the state inside the scan's function."
             )
         return self._source
 
@@ -263,9 +267,25 @@ class State(Result):
 
 def label_from(weights: Array, labels: tuple[Mapping[str, Any], ...]) -> Label:
     order = np.argsort(-weights, kind="stable")
-    second = (labels[order[1]], float(weights[order[1]])) if len(order) > 1 else (None, 0.0)
-    return Label(labels[order[0]], float(weights[order[0]]), *second)
+    second, share = (labels[order[1]], float(weights[order[1]])) if len(order) > 1 else (None, 0.0)
+    return Label(quantum_numbers=labels[order[0]], weight=float(weights[order[0]]), second=second, second_weight=share)
+
+
+def _distinct(labels: tuple[Mapping[str, Any], ...]) -> list[str]:
+    """Without the quantum numbers that all channels share, which would only lengthen a key."""
+    shared = {key for key, value in labels[0].items() if all(other.get(key) == value for other in labels)}
+    return [spelled({key: value for key, value in label.items() if key not in shared}) for label in labels]
+
+
+def _distances(r: ArrayLike) -> Array:
+    try:
+        points = np.atleast_1d(np.asarray(r, float))
+    except (TypeError, ValueError):
+        points = np.array([np.nan])
+    if points.ndim != 1 or not points.size or not np.isfinite(points).all():
+        raise InputError("r must be a distance in Å or a list of them, all finite.")
+    return points
 
 
 def _factor(r: Array, r_power: float, radial: Radial | None) -> Array:
-    return r**r_power * (1.0 if radial is None else evaluate(radial, r, name="radial function")[0])
+    return r ** finite(r_power, "r_power") * (1.0 if radial is None else evaluate(radial, r, name="radial function")[0])

@@ -108,9 +108,8 @@ class States(Result, Sequence[State]):
 
     def _scale(self, unit: str | None) -> tuple[str, float]:
         """The name and size of the unit in which to show what was searched for."""
-        if self.variable is not None:
-            return self.unit, 1.0
-        return energy_unit(unit, self.energies if self.states else self.window)
+        of_energy = energy_unit(unit, self.energies if self.states else self.window)
+        return of_energy if self.variable is None else (self.unit, 1.0)
 
     def _table(self, unit: str | None) -> Table:
         name, size = self._scale(unit)
@@ -132,7 +131,6 @@ class States(Result, Sequence[State]):
 
     def plot(self, file: File | None = None, *, ax: Axes | None = None, unit: str | None = None) -> Axes:
         """A ladder of the energies, or of the fields for crossings, with the state numbers beside it."""
-        energy_unit(unit)
         name, size = self._scale(unit)
         label = titled("Energy" if self.variable is None else field_name(self.variable), name)
         frame = figures.Frame(x_label="", y_label=label, file=file, ax=ax)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import platform
 import re
 import zlib
@@ -17,7 +16,7 @@ from .._version import __version__
 from ..display.text import printable
 from ..errors import InputError
 from .encoding import UnknownKind, decode, encode
-from .results import Result
+from .results import Result, checked_path
 
 if TYPE_CHECKING:
     from ..display.canvas import File
@@ -64,17 +63,11 @@ def load(file: File) -> Any:
 
             result = from_checkpoint(records)
         else:
-            result = decode(records[0]["result"])
+            result = decode(records[0]["result"], dict(records[0]["versions"]))
         if not isinstance(result, Result):
             raise ValueError("it holds no result")
         vars(result)["_versions"] = dict(records[0]["versions"])
     return result
-
-
-def checked_path(file: File) -> str:
-    if not isinstance(file, str | os.PathLike) or "\0" in str(file):
-        raise InputError(f"The file is {file!r}; give its path.")
-    return os.fspath(file)
 
 
 def read_heading(stream: IO[bytes], file: File) -> str:
