@@ -16,10 +16,11 @@ _NODES = (1 - np.cos(np.pi * np.arange(_ORDER + 1) / _ORDER)) / 2
 _TAILS = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * _NODES - 1, _ORDER))[[6, 7, 11, 12]]
 
 
-def choose_mesh(survey: Survey, settings: Settings, precision: float = 1e-10) -> tuple[Mesh, float, float]:
+def choose_mesh(survey: Survey, settings: Settings, precision: float = 1e-10, deepest: float | None = None) -> tuple[Mesh, float, float]:
     """The cells, the matching point, and the phase error that roughness of the potential may still cause.
 
     precision: the phase error that is negligible.
+    deepest: the lowest energy of interest, in Å⁻²; all states should reach the matching point.
     """
     assert settings.r_min is not None and settings.r_max is not None
     inner, outer = survey.reach(DECAY)
@@ -41,11 +42,12 @@ def choose_mesh(survey: Survey, settings: Settings, precision: float = 1e-10) ->
     vanishes = low == 0 and (settings.inner.open == "wall" or float(settings.inner.open or 0) * core > 1e5)
     edges, roughness = _split_rough(survey, edges, core if vanishes else 0.0, precision)
     bottom = float(r[np.argmin(excess + (0.25 / (r + 1e-100) ** 2 if low == 0 else 0))])
-    match = np.interp(0.85 * phase[-1], phase, r) if phase[-1] else bottom
+    deep = phase if deepest is None else phase_along(r, excess + survey.top - deepest)
+    turn, match = (np.interp(0.85 * own[-1], own, r) if own[-1] else bottom for own in (phase, deep))
     if settings.r_match is not None:
         match = settings.r_match
-    r_match = float(edges[1:-1][np.abs(edges[1:-1] - match).argmin()])
-    return Mesh(edges=tuple(edges.tolist()), divisions=(), r_basis=bottom, r_diagonal=r_match), r_match, roughness
+    r_diagonal, r_match = (float(edges[1:-1][np.abs(edges[1:-1] - one).argmin()]) for one in (turn, match))
+    return Mesh(edges=tuple(edges.tolist()), divisions=(), r_basis=bottom, r_diagonal=r_diagonal), r_match, roughness
 
 
 def _density(r: Array, excess: Array, decay: Array, core: float) -> Array:

@@ -9,7 +9,7 @@ from .. import limits
 from .._radial import Array
 from .automatic import Grids
 from .deflation import deflated
-from .polish import completed, polished
+from .polish import Shapes, completed, measured, polished
 from .richardson import History
 from .roots import RootFinder, Roots
 from .sweep import first_nodes, sweep
@@ -60,8 +60,7 @@ class Ladder:
     def _search(self, division: int, previous: RootFinder | None) -> None:
         limits._check("steps", division * len(self.grids.edges), "This accuracy")
         self.finder = finder = RootFinder(self.grids.divided(division), self.window, self.numbers, self.rounding)
-        # The coarsest grids have little weight in the extrapolation.
-        tolerance = self.tolerance * {1: 10.0, 2: 0.3}.get(division, 0.05)
+        tolerance = self.tolerance * self._share(division)
         watched = (*self.window, *self.nodes.tolist()) if self._sweeping else tuple(self.watched)
         roots, expected = None, self._expected(division)
         if expected is not None:
@@ -77,10 +76,23 @@ class Ladder:
         if self._sweeping:
             self.nodes, self.unswept = sweep(finder, self.nodes, self.tolerance)
             roots = None
-        self.history.record(division, roots or finder.refine(tolerance))
+        roots = roots or finder.refine(tolerance)
+        self.history.record(division, roots)
+        self.history.shapes = measured(finder, roots, self.history.shapes)
         self.counts |= {x: finder.spectra[x][0] for x in self.window if x in finder.spectra}
         if previous is not None:
             self._settle(previous)
+
+    def _share(self, division: int) -> float:
+        """Of the tolerance, for the roots on this grid. The more grids must follow, the less it weighs in the end."""
+        if division < 3:
+            return 100.0 if division == 1 else 3.0
+        last = self.history.divisions[-1] if self.history.divisions else division
+        correction = np.nan_to_num(np.abs(self.history.best() - self.history.x[-1])).max(initial=0) if last < division else 0
+        # What `History.estimate` will give at least, on this grid and on the next.
+        least = correction / division**4
+        following = least * (last / (1.3 * division)) ** 4
+        return 2.0 if following > 2 * self.tolerance else 0.3 if least > self.tolerance or len(self.history.divisions) < 2 else 0.08
 
     def _accounts_for(self, roots: Roots) -> bool:
         """Whether these are all the states that the counts at both ends of a window of energy call for."""
@@ -90,21 +102,23 @@ class Ladder:
         first, last = self.numbers or (low + 1, high)
         return np.array_equal(roots.numbers, np.arange(max(low + 1, first), min(high, last) + 1))
 
-    def _expected(self, division: int) -> tuple[Roots, Array] | None:
+    def _expected(self, division: int) -> tuple[Roots, Shapes] | None:
         """Guesses from the coarser grids, or from how a similar problem's roots moved from grid to grid."""
         history, earlier = self.history, self.earlier
         if earlier is None or division not in earlier.divisions:
-            return history.expected(division) if history.divisions else None
+            return (history.expected(division), history.shapes) if history.divisions else None
         row = earlier.divisions.index(division)
         if not history.divisions:
             there = ~np.isnan(earlier.x[row])
-            parts = earlier.numbers, earlier.directions, earlier.x[row], earlier.errors[row], earlier.slopes[row]
-            return Roots(*(part[there] for part in parts)), np.where(np.isnan(earlier.slopes[row, there]), np.inf, 0.3)
-        roots, doubts = history.expected(division)
+            guess = Roots(earlier.numbers[there], earlier.directions[there], earlier.x[row, there], np.full(there.sum(), np.inf))
+            shapes = earlier.shapes._replace(doubts=earlier.shapes.doubts + 0.2)
+            return guess, Shapes(*np.array(shapes)[:, there])
+        guess = history.expected(division)
         if earlier.divisions[:row] == history.divisions and np.array_equal(history.numbers, earlier.numbers):
             miss = earlier.x[row] - earlier.best(division, back=len(earlier.divisions) - row)
-            roots = replace(roots, x=roots.x + np.nan_to_num(miss))
-        return roots, doubts
+            if not np.isnan(miss).any():
+                guess = replace(guess, x=guess.x + miss, errors=0.1 * np.abs(miss))
+        return guess, history.shapes
 
     def _settle(self, previous: RootFinder) -> None:
         """Stop watching each point at which no state can change sides between this grid and zero step."""

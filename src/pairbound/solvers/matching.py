@@ -28,7 +28,7 @@ class Leg(NamedTuple):
 class Samples(NamedTuple):
     """For each x: the node count, log |D| of a smooth D(x) that vanishes at each state, and the boundaries' regime.
 
-    residuals: 1/tr ΔY⁻¹, which passes through zero at each state.
+    traces: tr ΔY⁻¹, which has a pole at each state.
     eigenvalues: those of the matching matrix, for as many of the first samples as they were asked for.
     """
 
@@ -36,7 +36,7 @@ class Samples(NamedTuple):
     counts: Array
     logarithms: Array
     regimes: Array
-    residuals: Array
+    traces: Array
     eigenvalues: Array
 
 
@@ -83,7 +83,7 @@ class Grid:
             np.rint(out.nodes + back.nodes + negatives).astype(int),
             out.logarithm + back.logarithm + logarithms,
             inner * (self.problem.size + 1) + outer,
-            1 / np.where(traces == 0, 1e-300, traces),
+            traces,
             np.linalg.eigvalsh(matching[:spectra]) if spectra else np.empty((0, self.problem.size)),
         )
 

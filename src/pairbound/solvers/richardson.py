@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from .._radial import Array
+from .polish import Shapes
 from .roots import Roots
 
 
@@ -17,24 +18,25 @@ def weights(divisions: tuple[int, ...], target: float = np.inf) -> Array:
 
 
 class History:
-    """The roots of the last grid. `x`, `errors` and `slopes` have a row for each grid, with NaN where a root was not there."""
+    """The roots of the last grid. `x` and `errors` have a row for each grid, with NaN where a root was not there."""
 
     def __init__(self) -> None:
         self.divisions: tuple[int, ...] = ()
         self.numbers, self.directions = np.empty(0, int), np.empty(0, int)
-        self.x, self.errors, self.slopes = np.empty((3, 0, 0))
+        self.x, self.errors = np.empty((2, 0, 0))
+        self.shapes = Shapes(*np.empty((4, 0)))
 
-    def record(self, division: int, roots: Roots) -> bool:
-        """Add a grid, and tell whether it has the same roots as the last."""
-        same = np.array_equal(self.numbers, roots.numbers) and np.array_equal(self.directions, roots.directions)
-        earlier = np.arange(len(roots.x)) if same else self._earlier(roots)
-        table = np.full((3, len(self.divisions) + 1, len(self.numbers) + 1), np.nan)
-        table[:, :-1, :-1] = self.x, self.errors, self.slopes
-        table = table[:, :, earlier]
-        table[:, -1] = roots.x, roots.errors, roots.slopes
-        self.x, self.errors, self.slopes = table
+    def record(self, division: int, roots: Roots) -> None:
+        """Add a grid."""
+        if not (np.array_equal(self.numbers, roots.numbers) and np.array_equal(self.directions, roots.directions)):
+            earlier = self._earlier(roots)
+            self.x, self.errors, shapes = (
+                np.column_stack([rows, np.full(len(rows), np.nan)])[:, earlier]
+                for rows in (self.x, self.errors, np.array(self.shapes))
+            )
+            self.shapes = Shapes(*shapes)
+        self.x, self.errors = np.concatenate([self.x, [roots.x]]), np.concatenate([self.errors, [roots.errors]])
         self.divisions, self.numbers, self.directions = (*self.divisions, division), roots.numbers, roots.directions
-        return same
 
     def _earlier(self, roots: Roots) -> Array:
         """For each new root the nearest old one with its number and direction, or −1."""
@@ -61,14 +63,11 @@ class History:
     def best(self, target: float = np.inf, back: int = 0) -> Array:
         return _first_known(self.fit(3, target, back), self.fit(2, target, back), self.x[-1 - back])
 
-    def expected(self, target: float) -> tuple[Roots, Array]:
-        """The roots on a finer grid, and the relative error of their slopes, from the last change in each."""
-        doubts = np.full(len(self.numbers), 0.3)
-        for before, after in zip(self.slopes[:-1], self.slopes[1:], strict=True):
-            change = np.abs(after / before - 1)
-            doubts = np.where(change > 0, 0.005 + change, doubts)
-        doubts[np.isnan(self.slopes[-1])] = np.inf
-        return Roots(self.numbers, self.directions, self.best(target), self.errors[-1], self.slopes[-1]), doubts
+    def expected(self, target: float) -> Roots:
+        """The roots on a finer grid, with the likely size of the miss as their errors."""
+        x = self.best(target)
+        miss = np.abs(x - self.x[-1]) * 0.3 / self.divisions[-1] ** 2
+        return Roots(self.numbers, self.directions, x, np.where(np.isnan(self.fit(2)), np.inf, miss))
 
     def estimate(self) -> tuple[Array, Array]:
         """The value at zero step and its error, which is infinite for a root that is on fewer than three grids."""
@@ -82,7 +81,7 @@ class History:
         steps = np.where(
             np.isnan(third := np.abs(three - self.fit(3, back=1))),
             2 * second + 0.2 * ratio * correction,
-            np.maximum(third, 0.3 * second) + 0.1 * ratio**2 * correction,
+            np.maximum(third, 0.3 * second) + ratio**2 * correction,
         )
         roots = np.abs(weights(self.divisions[-3:])) @ self.errors[-3:]
         return value, np.nan_to_num(steps + roots, nan=np.inf)

@@ -15,16 +15,12 @@ _MOST_AT_ONCE = 4000
 
 @dataclass(frozen=True)
 class Roots:
-    """In order of x. `numbers` holds the larger node count beside each, and `directions` the sign of its change.
-
-    slopes: of the residual, or NaN where it is not known.
-    """
+    """In order of x. `numbers` holds the larger node count beside each, and `directions` the sign of its change."""
 
     numbers: Array
     directions: Array
     x: Array
     errors: Array
-    slopes: Array
 
 
 class RootFinder:
@@ -32,7 +28,7 @@ class RootFinder:
 
     def __init__(self, grid: Grid, window: tuple[float, float], numbers: tuple[int, int] | None, rounding: float) -> None:
         self.grid, self.window, self.numbers, self.rounding = grid, window, numbers, rounding
-        self.x, self.logarithms, self.residuals = np.empty((3, 0))
+        self.x, self.logarithms, self.traces = np.empty((3, 0))
         self.counts, self.regimes = np.empty(0, int), np.empty(0, int)
         self.spectra: dict[float, tuple[int, Array]] = {}
         self.disordered = False
@@ -54,7 +50,7 @@ class RootFinder:
         self.counts = np.concatenate([self.counts, new.counts])[order]
         self.logarithms = np.concatenate([self.logarithms, new.logarithms])[order]
         self.regimes = np.concatenate([self.regimes, new.regimes])[order]
-        self.residuals = np.concatenate([self.residuals, new.residuals])[order]
+        self.traces = np.concatenate([self.traces, new.traces])[order]
         self._drop_reversals()
         return len(x)
 
@@ -72,8 +68,8 @@ class RootFinder:
                 bad = at[:-1][close & (change[at[1:]] * change[at[:-1]] < 0)][:1] + 1
             if not len(bad) or bad[0] == 0:
                 return
-            self.x, self.counts, self.logarithms, self.regimes, self.residuals = (
-                np.delete(a, bad) for a in (self.x, self.counts, self.logarithms, self.regimes, self.residuals)
+            self.x, self.counts, self.logarithms, self.regimes, self.traces = (
+                np.delete(a, bad) for a in (self.x, self.counts, self.logarithms, self.regimes, self.traces)
             )
 
     def refine(self, tolerance: float, *, relative: float = 0.0, every: bool = False, known: Array | None = None) -> Roots:
@@ -124,14 +120,7 @@ class RootFinder:
         step, directions = np.arange(len(owner)) - (np.cumsum(many) - many)[owner], np.sign(change)[owner]
         numbers = self.counts[left][owner] + np.where(directions > 0, step + 1, -step)
         kept = slice(None) if self.numbers is None else (numbers >= self.numbers[0]) & (numbers <= self.numbers[1])
-        # The slope comes from the nearest sample that is well clear of the root's own error.
-        near = np.clip(left[:, None] + np.arange(-2, 4), 0, len(self.x) - 1)
-        offsets = self.x[near] - zeros[:, None]
-        offsets[np.abs(offsets) <= 300 * (errors[:, None] + self.rounding)] = np.inf
-        nearest = np.arange(len(left)), np.abs(offsets).argmin(axis=1)
-        slopes = self.residuals[near[nearest]] / offsets[nearest]
-        slopes[(many > 1) | (slopes * change >= 0)] = np.nan
-        return Roots(numbers[kept], directions[kept], *(a[owner][kept] for a in (zeros, errors, slopes)))
+        return Roots(numbers[kept], directions[kept], zeros[owner][kept], errors[owner][kept])
 
 
 def _among(x: Array, ordered: Array) -> Array:

@@ -108,13 +108,14 @@ class Search:
                 settings = replace(settings, inner=replace(settings.inner, open="wall"))
         if given.mesh is not None and given.r_match is not None:
             return settings, 0.0
-        precision = 1e-10
+        precision, bottom = 1e-10, self.top
         if self.problem.variable is None:
+            bottom = self.window[0] / self.problem.kinetic
             width = self.window[1] - self.window[0]
             allowed = 1e-5 * width if self.fixed else self._tolerance or usual_tolerance(width)
             precision = min(1e-6, 0.02 * allowed / (self.problem.kinetic * self.survey.wavevector**2))
         free = replace(settings, r_match=None) if self.fixed else settings
-        mesh, r_match, roughness = choose_mesh(self.survey, free, max(precision, 1e-14))
+        mesh, r_match, roughness = choose_mesh(self.survey, free, max(precision, 1e-14), bottom)
         return replace(settings, mesh=mesh, r_match=r_match), roughness
 
     @property
@@ -223,8 +224,8 @@ class Search:
         guide.climb(DIVISIONS[DIVISIONS.index(self.grids.coarsest) :][:5])
         self.history = guide.history
         finder = RootFinder(grid, self.window, self.numbers, 30 * guide.rounding)
-        expected, doubts = guide.history.expected(math.inf)
-        roots = polished(finder, expected, doubts, tolerance, (*self.window, *guide.watched))
+        expected = replace(guide.history.expected(math.inf), errors=np.full(len(guide.values), 1e-4 * width))
+        roots = polished(finder, expected, guide.history.shapes, tolerance, (*self.window, *guide.watched))
         if np.isnan(roots.errors).any() or guide.watched or any(finder.spectra[x][0] != guide.counts[x] for x in self.window):
             roots = completed(finder, roots, tolerance)
         if not self.warnings or "too coarse" not in self.warnings[-1]:
