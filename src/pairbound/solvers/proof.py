@@ -1,0 +1,195 @@
+"""A proof that a list of crossings is complete. docs/proof.md gives the argument and what it assumes.
+
+The crossings of one grid are located from node counts alone, and each is fenced in. Between the fences, bounds on
+the count must show that it is constant; inside a fence, that no other state crosses. What was fenced in is then
+compared with the list, so that nothing in the list is taken on trust.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .._radial import Array
+from .bracket import Bracket
+from .matching import Grid
+
+if TYPE_CHECKING:
+    from .search import Found, Search, Window
+
+_LEAST_DIVISION = 6
+_FINER = 3
+_LONGEST_RUN = 2048  # adjacent intervals that all fail; more, and a state is too close for too long
+_BUDGET, _BUDGET_FOR_EACH = 50_000, 5000  # bounds in all, and more for each crossing
+_NARROWEST = 1e-4  # of the radius of a fence
+
+
+class _Crossing(NamedTuple):
+    x: float
+    number: int
+    direction: int
+
+
+class _Claim(NamedTuple):
+    """From low to high, the count is at least `count` (side +1) or at most `count` (side −1)."""
+
+    side: int
+    low: float
+    high: float
+    count: int
+
+
+class _Counts:
+    """Node counts on one grid, clipped so that only the wanted states change them."""
+
+    def __init__(self, grid: Grid, numbers: tuple[int, int] | None, radius: float) -> None:
+        self.grid, self.radius = grid, radius
+        self.limits = (0, np.inf) if numbers is None else (numbers[0] - 1, numbers[1])
+        self.x, self.counts = np.empty(0), np.empty(0, int)
+
+    def sample(self, x: Array) -> Array:
+        return np.clip(self.grid.sample(x).counts, *self.limits).astype(int) if len(x) else np.empty(0, int)
+
+    def add(self, x: Array) -> None:
+        """Sample at x, and close in on every change of the count."""
+        while len(x := np.setdiff1d(x, self.x)):
+            self.x, order = np.unique(np.concatenate([self.x, x]), return_index=True)
+            self.counts = np.concatenate([self.counts, self.sample(x)])[order]
+            wide = np.flatnonzero((np.diff(self.counts) != 0) & (np.diff(self.x) > self.radius))
+            x = (self.x[wide] + self.x[wide + 1]) / 2
+
+    def crossings(self) -> list[_Crossing]:
+        listed = []
+        for i in np.flatnonzero(np.diff(self.counts)):
+            x, before, after = float(self.x[i : i + 2].mean()), int(self.counts[i]), int(self.counts[i + 1])
+            numbers = range(min(before, after) + 1, max(before, after) + 1)
+            listed += [_Crossing(x, number, 1 if after > before else -1) for number in numbers]
+        return listed
+
+    def claims(self, breaks: Array) -> list[_Claim]:
+        """What these counts say of the whole window. Inside a fence, any count that was seen there is allowed."""
+        fences = _merged([(x - self.radius, x + self.radius) for x, _, _ in self.crossings()])
+        edges = np.union1d(breaks, np.clip(np.ravel(fences), breaks[0], breaks[-1])).tolist()
+        claims = []
+        for low, high in zip(edges[:-1], edges[1:], strict=True):
+            start, stop = next(((a, b) for a, b in fences if a <= low < b), (low, high))
+            first = max(int(np.searchsorted(self.x, start, "right")) - 1, 0)
+            seen = self.counts[first : max(int(np.searchsorted(self.x, stop)), first + 1)]
+            claims += [_Claim(1, low, high, int(seen.min())), _Claim(-1, low, high, int(seen.max()))]
+        return [claim for claim in claims if claim.count != self.limits[claim.side < 0]]
+
+
+def unsettled_intervals(search: Search, found: Found, tolerance: float) -> list[Window]:
+    """The intervals of field in which `found` could not be shown to be complete; none, if it is proved."""
+    low, high = search.window
+    radius = max(tolerance, 1e-9 * (high - low), 1e-12 * max(abs(low), abs(high)))
+    division = max(_LEAST_DIVISION, *(search.history.divisions if search.history else (0,)))
+    bracket = Bracket(search.grids, division, search.window)
+    located = np.isfinite(found.x) & np.isfinite(found.doubts)
+    listed = [
+        _Crossing(float(x), int(number), int(direction))
+        for x, number, direction in zip(
+            found.x[located], found.numbers[located], found.directions[located], strict=True
+        )
+    ]
+    doubts = found.doubts[located] + radius
+    # Fixed steps have an error of their own, which is not known.
+    reaches = np.full(len(listed), 0.1 * (high - low)) if search.fixed else 5 * doubts
+    x = found.x[located]
+    hints = np.clip(np.concatenate([bracket.breaks, x - doubts, x + doubts, (x[1:] + x[:-1]) / 2]), low, high)
+
+    counts = _Counts(search.grids.divided(division), search.numbers, radius)
+    counts.add(hints)
+    proved, unsettled = _settle(bracket, counts, _BUDGET + _BUDGET_FOR_EACH * len(listed))
+    # A near miss on this grid may be a pair of crossings on a finer one.
+    finer = _Counts(search.grids.divided(_FINER * division), search.numbers, radius)
+    x = np.array([crossing.x for crossing in counts.crossings()])
+    finer.add(np.concatenate([hints, (x[1:] + x[:-1]) / 2, _near_misses(proved)]))
+    for own in counts, finer:
+        unsettled += _unmatched(own.crossings(), listed, reaches, radius, search.window)
+    return [(max(a, low), min(b, high)) for a, b in _merged(unsettled)]
+
+
+def _settle(bracket: Bracket, counts: _Counts, budget: int) -> tuple[list[_Claim], list[Window]]:
+    """Halve the claims until bounds bear them out. Returns those that are proved, and where that was given up."""
+    bounds: dict[tuple[int, float, float], float] = {}
+    pending = counts.claims(bracket.breaks)
+    proved: list[_Claim] = []
+    left: list[Window] = []
+    while pending:
+        new = [claim[:3] for claim in pending if claim[:3] not in bounds]
+        if len(bounds) + len(new) > budget:
+            return proved, left + [(claim.low, claim.high) for claim in pending]
+        if new:
+            sides, low, high = np.array(new).T
+            bounds |= zip(new, np.clip(bracket.counts(low, high, sides), *counts.limits).tolist(), strict=True)
+        failed = []
+        for claim in pending:
+            (proved if claim.side * (bounds[claim[:3]] - claim.count) >= 0 else failed).append(claim)
+        runs = _runs(failed)
+        # No halving proves a false claim. Crossings that refute one are fenced in too, and the claims made anew.
+        suspects = [run[len(run) // 2] for run in runs if len(run) >= 8]
+        middles = np.array([(claim.low + claim.high) / 2 for claim in suspects])
+        false = [claim.side * (n - claim.count) < 0 for claim, n in zip(suspects, counts.sample(middles), strict=True)]
+        if len(news := np.setdiff1d(middles[np.array(false, bool)], counts.x)):
+            counts.add(news)
+            pending, proved, left = counts.claims(bracket.breaks), [], []
+            continue
+        pending = []
+        for run in runs:
+            for side, start, stop, count in run:
+                middle = (start + stop) / 2
+                if len(run) > _LONGEST_RUN or stop - start < _NARROWEST * counts.radius or not start < middle < stop:
+                    left.append((start, stop))
+                else:
+                    pending += [_Claim(side, start, middle, count), _Claim(side, middle, stop, count)]
+    return proved, left
+
+
+def _runs(claims: list[_Claim]) -> list[list[_Claim]]:
+    """Groups of claims on the same side that touch one another, in order."""
+    runs: list[list[_Claim]] = []
+    for claim in sorted(claims):
+        if runs and (runs[-1][-1].side, runs[-1][-1].high) == (claim.side, claim.low):
+            runs[-1].append(claim)
+        else:
+            runs.append([claim])
+    return runs
+
+
+def _near_misses(proved: list[_Claim]) -> Array:
+    """Points where the intervals had to be narrower than on either side, which is where a state comes closest."""
+    points: list[float] = []
+    for run in _runs(proved):
+        low, high = np.array([(claim.low, claim.high) for claim in run]).T
+        steps = np.diff(np.log2(high - low), prepend=np.inf, append=np.inf)
+        turns = np.flatnonzero(np.abs(steps) > 0.5)
+        for first, last in zip(turns[:-1], turns[1:], strict=True):
+            if steps[first] < 0 < steps[last]:
+                points += np.linspace(low[first], high[last - 1], 7)[1:-1].tolist()
+    return np.array(points)
+
+
+def _unmatched(
+    own: list[_Crossing], listed: list[_Crossing], reaches: Array, radius: float, window: Window
+) -> list[Window]:
+    """Around each crossing of either list that has no partner in the other with its number and direction."""
+    spare, left = list(own), []
+    for one, reach in zip(listed, reaches.tolist(), strict=True):
+        alike = [other for other in spare if other[1:] == one[1:] and abs(other.x - one.x) <= reach]
+        if alike:
+            spare.remove(min(alike, key=lambda other: abs(other.x - one.x)))
+        elif window[0] + reach < one.x < window[1] - reach:
+            left.append(one)
+    return [(x - radius, x + radius) for x, _, _ in spare + left]
+
+
+def _merged(intervals: list[Window]) -> list[Window]:
+    merged: list[Window] = []
+    for low, high in sorted(intervals):
+        if merged and low <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(high, merged[-1][1])
+        else:
+            merged.append((low, high))
+    return merged
