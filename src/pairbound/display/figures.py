@@ -154,7 +154,8 @@ def ladder(
     room = np.ptp(everything) / 28 if len(everything) else 0
     with _axes(frame) as ax:
         for k, (_, energies) in enumerate(columns):
-            ax.hlines(np.ravel(energies), k - 0.3, k + 0.3, color=COLOURS[0], linewidth=1.3)
+            if np.size(energies):
+                ax.hlines(np.ravel(energies), k - 0.3, k + 0.3, color=COLOURS[0], linewidth=1.3)
             if numbers is not None and len(columns) <= 8:
                 for energy, text in _grouped(np.ravel(energies), np.ravel(numbers[k]), room):
                     ax.text(k + 0.32, energy, text, va="center", fontsize="x-small", clip_on=True, **LITERAL)

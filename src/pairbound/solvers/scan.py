@@ -19,6 +19,7 @@ import numpy as np
 
 from .. import limits
 from ..display.progress import Bar
+from ..display.text import printable
 from ..errors import InputError
 from .checkpoint import Checkpoint
 from .scan_result import UNFINISHED, Scan
@@ -74,7 +75,7 @@ def scan(
     if run.errors:
         first = min(run.errors)
         message = f"{len(run.errors)} of {len(result)} points failed; see `failures`. Point {first}: "
-        warnings.warn(message + result.failures[first], RuntimeWarning, stacklevel=2)
+        warnings.warn(message + printable(result.failures[first]), RuntimeWarning, stacklevel=2)
     return result
 
 
@@ -188,8 +189,7 @@ def _point(function: Callable[[Any], Any], value: Any, shared: bool) -> Timed:
 def _listed(values: Iterable[Any]) -> list[Any]:
     if isinstance(values, str | bytes | Mapping | set | frozenset) or not np.iterable(values):
         raise InputError(f"The values of a scan are a {type(values).__name__}; give a list, a range or an array.")
-    if isinstance(values, Sized):
-        limits._check("repeats", len(values), "This scan")
+    # In pieces, so that an endless iterator is refused too.
     listed: list[Any] = []
     remaining = iter(values)
     while piece := list(islice(remaining, 10_000)):
