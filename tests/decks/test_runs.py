@@ -144,6 +144,16 @@ def test_expectation_values_are_derivatives_of_the_energy():
     assert state["factored"] == pytest.approx([3 * slope, 1], rel=1e-5)
 
 
+def test_expectation_values_have_r_in_the_unit_of_the_potential():
+    angstrom = deck("NPERT = 1, NPOW = 2")
+    scaled = "NPERT = 1, NPOW = 2, RUNIT = 2, RMIN = 0.75, RMATCH = 1.6, RMAX = 4.5, DR = 0.01"
+    values = [
+        result(text)["states"][0]["expectations"]
+        for text in (angstrom, deck(scaled, potential=potl(0, more=", RM = 1")))
+    ]
+    assert values[1] == pytest.approx(values[0], rel=1e-6)
+
+
 def test_the_derivative_in_field_and_an_internal_operator():
     text = SAMPLES["triplet"].text.replace("MONQN", "IBFIX = 2, NODMAX = 1, DTOL = 1E-10, MONQN")
     (state,) = result(text.replace("MONQN", "NPERT = 2, IPPERT = 7, 4, FACTOR = 2E-4, MONQN"))["states"]

@@ -6,6 +6,7 @@ import typer
 
 from .._version import __version__
 from . import options
+from .resonances import resonances
 from .status import reported
 
 app = typer.Typer(
@@ -43,13 +44,14 @@ def bound(
     threads: options.Threads = None,
     json: options.Json = None,
     csv: options.Csv = None,
+    plot: options.Plot = None,
     classic: options.Classic = False,
 ) -> None:
     """Run a BOUND deck: find the energies of bound states."""
     with reported():
-        from .deck_runs import run_deck
+        from .deck_runs import Files, run_deck
 
-        run_deck("bound", deck, potential, tolerance, threads=threads, json=json, csv=csv, classic=classic)
+        run_deck("bound", deck, potential, tolerance, Files(json, csv, plot), threads=threads, classic=classic)
 
 
 @app.command()
@@ -60,6 +62,7 @@ def field(
     threads: options.Threads = None,
     json: options.Json = None,
     csv: options.Csv = None,
+    plot: options.Plot = None,
     classic: options.Classic = False,
     prove: Annotated[
         bool, typer.Option("--prove", help="Prove that no crossing is missed, or name the intervals left unsettled.")
@@ -67,9 +70,14 @@ def field(
 ) -> None:
     """Run a FIELD deck: find where states have a given energy."""
     with reported():
-        from .deck_runs import run_deck
+        from .deck_runs import Files, run_deck
 
-        run_deck("field", deck, potential, tolerance, threads=threads, json=json, csv=csv, classic=classic, prove=prove)
+        run_deck(
+            "field", deck, potential, tolerance, Files(json, csv, plot), threads=threads, classic=classic, prove=prove
+        )
+
+
+app.command()(resonances)
 
 
 @app.command()

@@ -2,14 +2,17 @@
 
 import sys
 import time
-from contextlib import nullcontext
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
+from typing import TYPE_CHECKING, NamedTuple
 
 import typer
 
 from .. import limits
 from .._text import decode, read_text
 from ..decks.fortran_format import file_name
+from ..display.canvas import check_figure
+from ..display.progress import Bar
 from ..errors import InputError
 from .output import STREAM, Outputs, csv_text, json_text
 from .status import FAILED, say
@@ -19,6 +22,14 @@ if TYPE_CHECKING:
     from ..decks.results import Outcome
 
 Results = list[tuple["Plan", list["Outcome"]]]
+
+
+class Files(NamedTuple):
+    """Where the options send the results."""
+
+    json: str | None
+    csv: str | None
+    plot: str | None
 
 
 def read_deck(path: str | None) -> str:
@@ -38,14 +49,15 @@ def run_deck(
     deck: str | None,
     potential: str | None,
     tolerance: float | None,
+    files: Files,
     *,
     threads: int | None,
-    json: str | None,
-    csv: str | None,
     classic: bool,
     prove: bool = False,
 ) -> None:
-    outputs = Outputs([json, csv], inputs=[deck, potential])
+    if files.plot is not None:
+        check_figure(files.plot)
+    outputs = Outputs(files, inputs=[deck, potential])
     text = read_deck(deck)
 
     from ..decks import classic as fortran
@@ -55,36 +67,44 @@ def run_deck(
     with outputs.guarded():
         plans = read_plans(text, program, potential=potential, tolerance=tolerance)
     units = {unit for plan in plans for unit in unit_files.units_written(plan)} - {unit_files.STANDARD_OUTPUT}
-    Outputs([json, csv, *map(file_name, units)], inputs=[deck, potential])
+    Outputs([*files, *map(file_name, units)], inputs=[deck, potential])
     results: Results = []
     try:
         with outputs.guarded():
             _calculate(plans, results, outputs, threads, classic=classic, prove=prove)
     except KeyboardInterrupt:
         if any(outcomes for _, outcomes in results):
-            _write(results, outputs, json, csv, finished=False)
+            _write(results, outputs, files, finished=False)
         raise
-    _write(results, outputs, json, csv, finished=True)
+    _write(results, outputs, files, finished=True)
     if outputs.failed or any(outcome.failure for _, outcomes in results for outcome in outcomes):
         raise typer.Exit(FAILED)
     if classic:
         outputs.show("\n".join(fortran.ending(time.process_time())))
 
 
-def _write(results: Results, outputs: Outputs, json: str | None, csv: str | None, *, finished: bool) -> None:
+def _write(results: Results, outputs: Outputs, files: Files, *, finished: bool) -> None:
     from ..decks import unit_files
     from ..decks.record import record
     from .deck_tables import csv_rows
 
-    if json is not None:
-        outputs.write(json, json_text(record(results, finished=finished)))
-    if csv is not None:
-        outputs.write(csv, csv_text(*csv_rows(results)))
+    if files.json is not None:
+        outputs.write(files.json, json_text(record(results, finished=finished)))
+    if files.csv is not None:
+        outputs.write(files.csv, csv_text(*csv_rows(results)))
     for unit, content in unit_files.contents(results).items():
         if unit == unit_files.STANDARD_OUTPUT:
             outputs.show(content.decode().removesuffix("\n"))
         else:
             outputs.write(file_name(unit), content)
+    if files.plot is not None:
+        from .deck_plots import draw
+
+        try:
+            draw(results, files.plot)
+        except InputError as error:
+            say("error", str(error))
+            outputs.failed = True
 
 
 def _calculate(
@@ -93,7 +113,6 @@ def _calculate(
     """Run every plan. Outcomes are shown and added to `results` as they come."""
     from ..decks import classic as fortran
     from ..decks.record import where
-    from ..decks.run import run
     from ..solvers.threads import threads as thread_limit
     from .deck_tables import Table
 
@@ -101,31 +120,54 @@ def _calculate(
         say("warning", warning)
     # While nothing has worked, a refusal is held back: if nothing ever does, the input is at fault as a whole.
     held: list[str] | None = []
-    with thread_limit(threads) if threads else nullcontext():
+    bar = Bar("Searches", sum(plan.searches for plan in plans))
+    with thread_limit(threads) if threads else nullcontext(), bar:
         for plan in plans:
             results.append((plan, []))
-            table = Table(plan)
+            table, readable = Table(plan), not classic and not outputs.stdout_taken
             if classic:
-                outputs.show("\n".join(fortran.heading(plan)))
-            for outcome in run(plan, prove=prove):
-                results[-1][1].append(outcome)
-                if classic:
-                    outputs.show("\n".join(fortran.report(plan, outcome)))
-                elif not outputs.stdout_taken and (lines := table.lines(outcome)):
-                    outputs.show("\n".join(lines))
-                for warning in outcome.warnings:
-                    say("warning", f"{where(plan, outcome)}: {warning}")
-                failures = [f"{where(plan, outcome)}: {outcome.failure}"] if outcome.failure else []
-                if held is not None and outcome.refused and not outcome.states:
-                    held += failures
-                    continue
-                for failure in [*(held or ()), *failures]:
-                    say("error", failure)
-                held = None
-            if not classic and not outputs.stdout_taken and held is None:
-                outputs.show("\n".join(table.ending()))
+                with bar.hidden():
+                    outputs.show("\n".join(fortran.heading(plan)))
+            with _running(plan, results[-1][1], bar, prove) as outcomes:
+                for outcome in outcomes:
+                    lines = list(fortran.report(plan, outcome)) if classic else table.lines(outcome) if readable else []
+                    failures = [f"{where(plan, outcome)}: {outcome.failure}"] if outcome.failure else []
+                    if held is not None and outcome.refused and not outcome.states:
+                        held, failures = held + failures, []
+                    else:
+                        held, failures = None, [*(held or ()), *failures]
+                    with bar.hidden():
+                        if lines:
+                            outputs.show("\n".join(lines))
+                        for warning in outcome.warnings:
+                            say("warning", f"{where(plan, outcome)}: {warning}")
+                        for failure in failures:
+                            say("error", failure)
+            if readable and held is None:
+                with bar.hidden():
+                    outputs.show("\n".join(table.ending()))
     if held:
         raise InputError(held[0])
+
+
+@contextmanager
+def _running(plan: "Plan", kept: "list[Outcome]", bar: Bar, prove: bool) -> "Iterator[Iterator[Outcome]]":
+    """A plan's outcomes. However the run ends, `kept` gets all that are finished, even those not yet shown."""
+    from ..decks.run import run
+
+    finished: list[Outcome] = []
+
+    def done(outcome: "Outcome") -> None:
+        finished.append(outcome)
+        bar.advance()
+
+    try:
+        with closing(run(plan, prove=prove, done=done)) as outcomes:
+            yield outcomes
+    finally:
+        order = {(block.jtot, block.index): k for k, block in enumerate(plan.blocks)}
+        kept += (outcome for outcome in finished if outcome.exists)
+        kept.sort(key=lambda outcome: (order[outcome.block.jtot, outcome.block.index], outcome.point.number))
 
 
 def convert_deck(

@@ -30,6 +30,9 @@ Json = Annotated[
 Csv = Annotated[
     str | None, typer.Option("--csv", metavar="FILE|-", help="Write the states as CSV; - is standard output.")
 ]
+Plot = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Draw the states, in a file that ends in .pdf, .png, .svg or .eps.")
+]
 Classic = Annotated[
     bool, typer.Option("--classic", help="In place of the table, print the Fortran's lines that scripts match.")
 ]

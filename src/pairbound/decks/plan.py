@@ -68,6 +68,10 @@ class Plan:
         return printable(self.control["LABEL"]).strip()
 
     @property
+    def searches(self) -> int:
+        return len(self.blocks) * len(self.search.points)
+
+    @property
     def scale(self) -> float:
         """The unit of the quantity that is searched for."""
         return self.energy.size if self.search.program == "bound" else 1.0
@@ -228,7 +232,8 @@ def _read_properties(plan: Plan) -> None:
             plan.observables.append(Observable(index, None, 0, 1 / plan.energy.size, 1 / factor))
         elif 1 <= index <= len(operators) and operators[index - 1][1]:
             name, scale = operators[index - 1]
-            plan.observables.append(Observable(index, name, -power, scale * plan.length.size**power, factor))
+            # As in the programs, R is in the unit of the potential here, even where RUNIT differs.
+            plan.observables.append(Observable(index, name, -power, scale * potential.length**power, factor))
         else:
             remedy = f"Give 1 to {len(potential.names)} for a term of the potential"
             field = f", or {plan.system.zeeman} with NPOW = 0 for the field" if plan.system.zeeman else ""

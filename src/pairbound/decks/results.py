@@ -64,3 +64,7 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     failure: str | None = None
     refused: bool = False
+
+    @property
+    def exists(self) -> bool:
+        return bool(self.channels or self.failure)

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ..equations import CoupledEquations
 from ..errors import ConvergenceError, InputError
 from ..solvers import searches
-from ..solvers.threads import each
+from ..solvers.threads import each, thread_count
 from .notices import heard_by
 from .plan import Plan
 from .results import Block, Found, Outcome, Wave
@@ -35,30 +35,55 @@ class _Shared:
             return equations
 
 
-def run(plan: Plan, *, prove: bool = False) -> Iterator[Outcome]:
-    """The outcome of each search, in the deck's order. Blocks with no channels are left out."""
+def run(
+    plan: Plan, *, prove: bool = False, done: Callable[[Outcome], object] = lambda _: None
+) -> Generator[Outcome, None, None]:
+    """The outcome of each search, in the deck's order. Blocks with no channels are left out.
+
+    done: called on any thread as soon as a search ends, for those blocks too.
+    """
     blocks = [_Shared(plan, block, None if k else plan.ready) for k, block in enumerate(plan.blocks)]
-    plan.ready = None
+    plan.ready, abandoned = None, threading.Event()
 
-    def attempt(task: tuple[_Shared, Point]) -> Outcome:
-        shared, point = task
-        outcome = Outcome(shared.block, point)
-        try:
-            if (equations := shared.take()) is not None:
-                # A search both issues its warnings and returns them.
-                with heard_by(lambda _: None):
-                    _search(plan, plan.at(equations, point), outcome, prove)
-        except InputError as error:
-            outcome.failure, outcome.refused = plan.propagation.explained(str(error)), True
-        except Exception as error:  # whatever befalls one block, the others are kept
-            outcome.failure = str(error) if isinstance(error, ConvergenceError) else f"{type(error).__name__}: {error}"
-        return outcome
+    def follow(shared: _Shared, points: list[Point]) -> Iterator[Outcome]:
+        previous = None
+        for point in points:
+            if abandoned.is_set():
+                return
+            outcome, previous = _attempt(plan, shared, point, prove, previous)
+            done(outcome)
+            if outcome.exists:
+                yield outcome
 
-    outcomes = each(attempt, [(shared, point) for shared in blocks for point in plan.search.points])
-    return (outcome for outcome in outcomes if outcome.channels or outcome.failure)
+    # Along a chain each search starts from the last. As many chains as links serves one thread and many alike,
+    # and keeps the results free of the number of threads.
+    points = plan.search.points
+    links = math.ceil(math.sqrt(plan.searches))
+    chains = [follow(shared, points[k : k + links]) for shared in blocks for k in range(0, len(points), links)]
+    try:
+        for outcomes in chains if min(thread_count(), len(chains)) == 1 else each(list, chains):
+            yield from outcomes
+    finally:
+        abandoned.set()
 
 
-def _search(plan: Plan, equations: CoupledEquations, outcome: Outcome, prove: bool) -> None:
+def _attempt(plan: Plan, shared: _Shared, point: Point, prove: bool, start: Any) -> tuple[Outcome, Any]:
+    """The outcome of one search, and the solver's result if the next can start from it."""
+    outcome, states = Outcome(shared.block, point), None
+    try:
+        if (equations := shared.take()) is not None:
+            # A search both issues its warnings and returns them.
+            with heard_by(lambda _: None):
+                states = _search(plan, plan.at(equations, point), outcome, prove, start)
+    except InputError as error:
+        outcome.failure, outcome.refused = plan.propagation.explained(str(error)), True
+    except Exception as error:  # whatever befalls one block, the others are kept
+        outcome.failure = str(error) if isinstance(error, ConvergenceError) else f"{type(error).__name__}: {error}"
+    # A contracted basis changes from one field to the next.
+    return outcome, None if outcome.failure or plan.control["RCTRCT"] > 0 else states
+
+
+def _search(plan: Plan, equations: CoupledEquations, outcome: Outcome, prove: bool, start: Any) -> Any:
     search, scale, top = plan.search, plan.scale, plan.top(equations, outcome.point)
     outcome.channels = equations.size
     recipe, outcome.warnings = plan.propagation.settings(equations, top)
@@ -66,14 +91,15 @@ def _search(plan: Plan, equations: CoupledEquations, outcome: Outcome, prove: bo
     outcome.window = (search.window[0], high / scale if search.stop_at_threshold else search.window[1])
     if search.scan:
         _scan(plan, equations, outcome, recipe.value, top)
-        return
+        return None
     if high <= low:
         outcome.warnings.append("The lowest threshold is below EMIN, so EMAXBD leaves no window.")
-        return
+        return None
     common = {
         "numbers": search.numbers,
         "tolerance": (search.tolerance if plan.accuracy is None else plan.accuracy) * scale,
         "settings": recipe.value,
+        "start": start,
     }
     try:
         if search.program == "bound":
@@ -85,7 +111,7 @@ def _search(plan: Plan, equations: CoupledEquations, outcome: Outcome, prove: bo
     except ConvergenceError as error:
         outcome.failure, states = str(error), error.found
         if states is None:
-            return
+            return None
     outcome.states = [_found(plan, equations, outcome.point, state) for state in states]
     outcome.settings, outcome.propagations = states.settings, int(states.propagations)
     outcome.node_counts = (int(states.node_counts[0]), int(states.node_counts[1]))
@@ -95,6 +121,7 @@ def _search(plan: Plan, equations: CoupledEquations, outcome: Outcome, prove: bo
     if outcome.unsettled and not outcome.failure:
         outcome.failure = "States may be missing, since --prove left part of the window unsettled."
     _properties(plan, equations, outcome, states, top)
+    return states
 
 
 def _found(plan: Plan, equations: CoupledEquations, point: Point, state: Any) -> Found:
