@@ -102,7 +102,9 @@ class Checkpoint:
 
     def check_function(self) -> None:
         comparable = {k: digest for k, digest in self._stored.items() if " (Python " not in k or k.endswith(CODE)}
-        changed = [name.removesuffix(CODE) for name, digest in comparable.items() if self._problem.get(name) != digest]
+        names = (name for name, digest in comparable.items() if self._problem.get(name) != digest)
+        # Private attributes would mean nothing to the reader.
+        changed = list(dict.fromkeys(name.removesuffix(CODE).partition("._")[0] for name in names))
         if changed:
             raise self._foreign(f"there is a change in {printable(', '.join(changed[:4]))}", trustable=True)
 
