@@ -22,8 +22,10 @@ def resonances(
             metavar="L", min=0, help="The highest partial wave; by default 0, or 1 for identical fermions in one state."
         ),
     ] = None,
+    m_l: Annotated[int, typer.Option(metavar="M", help="The projection of the colliding atoms' partial wave.")] = 0,
     tolerance: Annotated[
-        float | None, typer.Option(metavar="X", help="The error allowed in each field, in gauss; by default 0.0001.")
+        float | None,
+        typer.Option(metavar="X", help="The error allowed in each field, in gauss; by default a millionth of HIGH."),
     ] = None,
     catalogue: Annotated[
         str | None, typer.Option(metavar="FILE", help="A TOML file with further atoms and potentials.")
@@ -42,5 +44,5 @@ def resonances(
     with reported():
         from .resonance_runs import Request, run_resonances
 
-        request = Request((atom_a, atom_b), (state_a, state_b), field, l_max, tolerance, catalogue, prove)
+        request = Request((atom_a, atom_b), (state_a, state_b), field, l_max, m_l, tolerance, catalogue, prove)
         run_resonances(request, threads=threads, json=json, csv=csv, plot=plot)
