@@ -17,7 +17,7 @@ from ..propagators.layout import Stack
 from . import enclosure
 from .automatic import Grids
 from .matching import Leg, travel
-from .problem import Basis
+from .problem import Basis, Problem
 
 _SOFTNESS = 0.01
 _BYTES_KEPT = 2**27
@@ -36,29 +36,26 @@ class _Point(NamedTuple):
     vectors: dict[Basis, Array | None]
 
 
+def field_dependence(problem: Problem, window: tuple[float, float]) -> tuple[Array, Array]:
+    """Breaks between which five points resolve the coefficients and the reference, and the radial terms that vary."""
+    scan = np.linspace(*window, _SCAN + 1)
+    moved = (problem.equations.at(**{str(problem.variable): x}) for x in scan.tolist())
+    coefficients = np.array([np.append(one._coefficients(), one.reference_energy) for one in moved])
+    return scan[_resolved(coefficients)], np.flatnonzero(np.ptp(coefficients[:, problem.rows], axis=0))
+
+
 class Bracket:
-    """Bounds on the node count of one automatic grid within a window of field.
+    """Bounds on the node count of one automatic grid. `breaks` and `varying` come from `field_dependence`."""
 
-    breaks: divide the window into intervals on which five points resolve the field dependence.
-    """
-
-    def __init__(self, grids: Grids, division: int, window: tuple[float, float]) -> None:
-        self.grids, self.problem = grids, grids.problem
-        scan = np.linspace(*window, _SCAN + 1)
-        coefficients = np.array([self._coefficients(x) for x in scan])
-        self.breaks = scan[_resolved(coefficients)]
+    def __init__(self, grids: Grids, division: int, breaks: Array, varying: Array) -> None:
+        self.grids, self.problem, self._varying = grids, grids.problem, varying
         self._matrices = self.problem.equations._matrices[self.problem.rows]
-        self._varying = np.flatnonzero(np.ptp(coefficients[:, self.problem.rows], axis=0))
         self._moduli = enclosure.absolute(self._matrices[self._varying])
         last = len(grids.edges) - 1
         cut = max(int(np.searchsorted(grids.edges, grids.r_tail)) + 1, grids.match)
         self._lay_out(division, cut if cut < last and grids.edges[-1] > 2 * grids.edges[cut] > 0 else last)
-        if any(point.nodes for point in self._points(self.breaks.tolist())):
+        if any(point.nodes for point in self._points(breaks.tolist())):
             self._lay_out(division, last)
-
-    def _coefficients(self, x: float) -> Array:
-        equations = self.problem.equations.at(**{str(self.problem.variable): x})
-        return np.append(equations._coefficients(), equations.reference_energy)
 
     def _lay_out(self, division: int, cut: int) -> None:
         grids = self.grids

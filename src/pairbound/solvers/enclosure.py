@@ -10,6 +10,8 @@ from .._radial import Array
 
 _POWERS = np.linalg.inv(np.vander(np.linspace(-1, 1, 5), increasing=True))[1:]
 _REMAINDER = 2.0
+# F₂ is charged to both sides, so that the width of a proved interval always tells how near a state is.
+_WEIGHTS = np.array([1, 1, _REMAINDER, _REMAINDER])
 _MARGIN = 1.02  # a propagator keeps the order of two potentials only to within the error of its steps
 
 
@@ -26,7 +28,7 @@ def series(values: Array) -> Array:
 
 def spread(values: Array) -> Array:
     """A bound on |F(t) − F₀| for each element."""
-    return _MARGIN * np.tensordot([1, 1, _REMAINDER, _REMAINDER], np.abs(series(values)), 1)
+    return _MARGIN * np.tensordot(_WEIGHTS, np.abs(series(values)), 1)
 
 
 def absolute(matrices: Array) -> Array:
@@ -36,7 +38,7 @@ def absolute(matrices: Array) -> Array:
 
 
 def bound(values: Array, sides: Array, softness: float, floor: float = 0.0) -> Array:
-    """F₀ + F₂/2 ± (|F₁| + |F₂|/2 + 2|F₃| + 2|F₄|): above F(t) for side +1, and below it for −1.
+    """F₀ ± (|F₁| + |F₂| + 2|F₃| + 2|F₄|): above F(t) for side +1, and below it for −1.
 
     values: of shape (5, intervals, N, N).
     softness, floor: |M| is taken as S |S⁻¹ M S⁻¹| S, which bounds ±M for any S. With
@@ -52,8 +54,8 @@ def bound(values: Array, sides: Array, softness: float, floor: float = 0.0) -> A
     scales = np.sqrt(np.where(squares > 0, squares, 1.0))[:, None, :]
     into, back = vectors / scales, vectors * scales
     moduli = absolute(into.swapaxes(1, 2) @ terms @ into)
-    width = back @ np.tensordot([1, 0.5, _REMAINDER, _REMAINDER], moduli, 1) @ back.swapaxes(1, 2)
-    return values[2] + terms[1] / 2 + _MARGIN * sides[:, None, None] * width
+    width = back @ np.tensordot(_WEIGHTS, moduli, 1) @ back.swapaxes(1, 2)
+    return values[2] + _MARGIN * sides[:, None, None] * width
 
 
 def resolves(values: Array) -> bool:

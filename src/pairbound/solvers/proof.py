@@ -1,25 +1,26 @@
 """A proof that a list of crossings is complete. docs/proof.md gives the argument and what it assumes.
 
 The crossings of one grid are located from node counts alone, and each is fenced in. Between the fences, bounds on
-the count must show that it is constant; inside a fence, that no other state crosses. What was fenced in is then
-compared with the list, so that nothing in the list is taken on trust.
+the count must show that it is constant; inside a fence, that no other state crosses. A finer grid must agree, and
+only then are its crossings compared with the list, so that nothing in the list is taken on trust.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .._radial import Array
-from .bracket import Bracket
+from .bracket import Bracket, field_dependence
 from .matching import Grid
 
 if TYPE_CHECKING:
     from .search import Found, Search, Window
 
-_LEAST_DIVISION = 6
-_FINER = 3
+_DIVISIONS = (6, 24, 96)  # each grid has 1/256 of the error of the one before
 _LONGEST_RUN = 2048  # adjacent intervals that all fail; more, and a state is too close for too long
 _BUDGET, _BUDGET_FOR_EACH = 50_000, 5000  # bounds in all, and more for each crossing
 _NARROWEST = 1e-4  # of the radius of a fence
@@ -72,7 +73,7 @@ class _Counts:
         fences = _merged([(x - self.radius, x + self.radius) for x, _, _ in self.crossings()])
         edges = np.union1d(breaks, np.clip(np.ravel(fences), breaks[0], breaks[-1])).tolist()
         claims = []
-        for low, high in zip(edges[:-1], edges[1:], strict=True):
+        for low, high in pairwise(edges):
             start, stop = next(((a, b) for a, b in fences if a <= low < b), (low, high))
             first = max(int(np.searchsorted(self.x, start, "right")) - 1, 0)
             seen = self.counts[first : max(int(np.searchsorted(self.x, stop)), first + 1)]
@@ -84,37 +85,46 @@ def unsettled_intervals(search: Search, found: Found, tolerance: float) -> list[
     """The intervals of field in which `found` could not be shown to be complete; none, if it is proved."""
     low, high = search.window
     radius = max(tolerance, 1e-9 * (high - low), 1e-12 * max(abs(low), abs(high)))
-    division = max(_LEAST_DIVISION, *(search.history.divisions if search.history else (0,)))
-    bracket = Bracket(search.grids, division, search.window)
     located = np.isfinite(found.x) & np.isfinite(found.doubts)
-    listed = [
-        _Crossing(float(x), int(number), int(direction))
-        for x, number, direction in zip(
-            found.x[located], found.numbers[located], found.directions[located], strict=True
-        )
-    ]
-    doubts = found.doubts[located] + radius
+    x, doubts = found.x[located], found.doubts[located] + radius
+    listed = list(map(_Crossing, x.tolist(), found.numbers[located].tolist(), found.directions[located].tolist()))
+    breaks, varying = field_dependence(search.problem, search.window)
+    hints = np.clip(np.concatenate([breaks, x - doubts, x + doubts, (x[1:] + x[:-1]) / 2]), low, high)
+    # The finer grid only has to tell the crossings apart, which needs fewer digits than a deck may ask for.
+    resolution = max(radius, 1e-6 * (high - low)) if search.fixed else radius
+    for division, finer_division in pairwise(_DIVISIONS):
+        counts = _Counts(search.grids.divided(division), search.numbers, radius)
+        counts.add(hints)
+        bracket = Bracket(search.grids, division, breaks, varying)
+        proved, unsettled = _settle(bracket, counts, breaks, _BUDGET + _BUDGET_FOR_EACH * len(listed))
+        coarse = counts.crossings()
+        x = np.array([crossing.x for crossing in coarse])
+        finer = _Counts(search.grids.divided(finer_division), search.numbers, resolution)
+        finer.add(np.concatenate([hints, x, (x[1:] + x[:-1]) / 2]))
+        fine = finer.crossings()
+        moved = [(one.x, 4 * (_distance(one, fine) + resolution)) for one in coarse]
+        bracket = Bracket(search.grids, finer_division, breaks, varying)
+        doubtful = _doubtful(bracket, proved, [(at, reach) for at, reach in moved if reach < np.inf], counts.limits)
+        for odd in _unmatched(coarse, fine, [np.inf] * len(fine)):
+            doubtful += [(one.x - resolution, one.x + resolution) for one in odd]
+        if not doubtful:
+            break
     # Fixed steps have an error of their own, which is not known.
-    reaches = np.full(len(listed), 0.1 * (high - low)) if search.fixed else 5 * doubts
-    x = found.x[located]
-    hints = np.clip(np.concatenate([bracket.breaks, x - doubts, x + doubts, (x[1:] + x[:-1]) / 2]), low, high)
-
-    counts = _Counts(search.grids.divided(division), search.numbers, radius)
-    counts.add(hints)
-    proved, unsettled = _settle(bracket, counts, _BUDGET + _BUDGET_FOR_EACH * len(listed))
-    # A near miss on this grid may be a pair of crossings on a finer one.
-    finer = _Counts(search.grids.divided(_FINER * division), search.numbers, radius)
-    x = np.array([crossing.x for crossing in counts.crossings()])
-    finer.add(np.concatenate([hints, (x[1:] + x[:-1]) / 2, _near_misses(proved)]))
-    for own in counts, finer:
-        unsettled += _unmatched(own.crossings(), listed, reaches, radius, search.window)
+    reaches = [
+        0.1 * (high - low) if search.fixed else 5 * doubt + min(_distance(one, coarse) / 20, 1e-3 * (high - low))
+        for one, doubt in zip(listed, doubts.tolist(), strict=True)
+    ]
+    missing, spurious = _unmatched(fine, listed, reaches)
+    # A crossing that is listed within its error of an end may lie just outside on these grids.
+    spurious = [one for one in spurious if min(one.x - low, high - one.x) > reaches[listed.index(one)]]
+    unsettled += doubtful + [(one.x - resolution, one.x + resolution) for one in missing + spurious]
     return [(max(a, low), min(b, high)) for a, b in _merged(unsettled)]
 
 
-def _settle(bracket: Bracket, counts: _Counts, budget: int) -> tuple[list[_Claim], list[Window]]:
+def _settle(bracket: Bracket, counts: _Counts, breaks: Array, budget: int) -> tuple[list[_Claim], list[Window]]:
     """Halve the claims until bounds bear them out. Returns those that are proved, and where that was given up."""
     bounds: dict[tuple[int, float, float], float] = {}
-    pending = counts.claims(bracket.breaks)
+    pending = counts.claims(breaks)
     proved: list[_Claim] = []
     left: list[Window] = []
     while pending:
@@ -134,7 +144,7 @@ def _settle(bracket: Bracket, counts: _Counts, budget: int) -> tuple[list[_Claim
         false = [claim.side * (n - claim.count) < 0 for claim, n in zip(suspects, counts.sample(middles), strict=True)]
         if len(news := np.setdiff1d(middles[np.array(false, bool)], counts.x)):
             counts.add(news)
-            pending, proved, left = counts.claims(bracket.breaks), [], []
+            pending, proved, left = counts.claims(breaks), [], []
             continue
         pending = []
         for run in runs:
@@ -158,31 +168,54 @@ def _runs(claims: list[_Claim]) -> list[list[_Claim]]:
     return runs
 
 
-def _near_misses(proved: list[_Claim]) -> Array:
-    """Points where the intervals had to be narrower than on either side, which is where a state comes closest."""
-    points: list[float] = []
+def _near_misses(proved: list[_Claim]) -> Iterator[list[_Claim]]:
+    """Stretches where the intervals had to be narrower than on either side, which is where a state comes closest."""
     for run in _runs(proved):
-        low, high = np.array([(claim.low, claim.high) for claim in run]).T
-        steps = np.diff(np.log2(high - low), prepend=np.inf, append=np.inf)
-        turns = np.flatnonzero(np.abs(steps) > 0.5)
-        for first, last in zip(turns[:-1], turns[1:], strict=True):
+        steps = np.diff(np.log2([claim.high - claim.low for claim in run]), prepend=np.inf, append=np.inf)
+        for first, last in pairwise(np.flatnonzero(np.abs(steps) > 0.5)):
             if steps[first] < 0 < steps[last]:
-                points += np.linspace(low[first], high[last - 1], 7)[1:-1].tolist()
-    return np.array(points)
+                yield run[max(first - 1, 0) : last + 1]
+
+
+def _doubtful(
+    finer: Bracket, proved: list[_Claim], moved: list[tuple[float, float]], limits: tuple[float, float]
+) -> list[Window]:
+    """The near misses that owe most of their gap to the error of the grid, and so may be pairs of crossings.
+
+    A claim that held with a true gap holds again on the finer grid, at the least when it is halved.
+    moved: each crossing, and how far from it claims fail merely because it has moved.
+    """
+    trials, places = [], []
+    for stretch in _near_misses(proved):
+        clear = [one for one in stretch if not any(one.low - reach < x < one.high + reach for x, reach in moved)]
+        for side, low, high, count in clear[:: len(clear) // 8 + 1]:
+            middle = (low + high) / 2
+            trials += [_Claim(side, low, middle, count), _Claim(side, middle, high, count)]
+            places += 2 * [(clear[0].low, clear[-1].high)]
+    if not trials:
+        return []
+    sides, lows, highs, counts = np.array(trials).T
+    failed = sides * (np.clip(finer.counts(lows, highs, sides), *limits) - counts) < 0
+    return [places[i] for i in np.flatnonzero(failed)]
+
+
+def _distance(one: _Crossing, others: list[_Crossing]) -> float:
+    """To the nearest with the same number and direction."""
+    return min((abs(other.x - one.x) for other in others if other[1:] == one[1:]), default=np.inf)
 
 
 def _unmatched(
-    own: list[_Crossing], listed: list[_Crossing], reaches: Array, radius: float, window: Window
-) -> list[Window]:
-    """Around each crossing of either list that has no partner in the other with its number and direction."""
-    spare, left = list(own), []
-    for one, reach in zip(listed, reaches.tolist(), strict=True):
+    first: list[_Crossing], second: list[_Crossing], reaches: list[float]
+) -> tuple[list[_Crossing], list[_Crossing]]:
+    """What is left of each list when crossings are paired by number and direction, within a reach of the second's."""
+    spare, left = list(first), []
+    for one, reach in zip(second, reaches, strict=True):
         alike = [other for other in spare if other[1:] == one[1:] and abs(other.x - one.x) <= reach]
         if alike:
             spare.remove(min(alike, key=lambda other: abs(other.x - one.x)))
-        elif window[0] + reach < one.x < window[1] - reach:
+        else:
             left.append(one)
-    return [(x - radius, x + radius) for x, _, _ in spare + left]
+    return spare, left
 
 
 def _merged(intervals: list[Window]) -> list[Window]:
