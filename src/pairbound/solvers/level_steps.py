@@ -15,7 +15,6 @@ from .richardson import weights
 from .roots import RootFinder
 from .search import Search
 
-_MOST_STEPS = 5
 _MEMORY = 4
 
 
@@ -48,14 +47,13 @@ class Levels:
     """The states at one field, lowest first.
 
     tracks: a name for each that follows its slope through crossings, which serves only to predict.
-    roots, slopes: its energy and the slope of the residual on each grid; NaN where that grid was not used.
+    roots: its energy on each grid; NaN where that grid was not used.
     """
 
     x: float
     numbers: Array
     tracks: Array
     roots: Array
-    slopes: Array
     energies: Array
     errors: Array
 
@@ -89,29 +87,32 @@ class Stepper:
     def solve(self, x: float, numbers: Array) -> Levels:
         """The states with these numbers. The error is infinite for any that the grids do not hold."""
         problem, ceiling = self.at(x)
-        tracks, expected, guides = self._predicted(x, numbers)
-        roots, slopes = np.full((2, len(FINER), len(numbers)), np.nan)
+        tracks, expected, reach = self._predicted(x, numbers)
+        roots, shapes = np.full((len(FINER), len(numbers)), np.nan), np.full((2, len(numbers)), np.nan)
         energies, errors, doubts = np.full(len(numbers), np.nan), np.full(len(numbers), np.inf), np.zeros(len(numbers))
-        active, first = np.arange(len(numbers)), self._first
+        active, first, enough = np.arange(len(numbers)), self._first, max(0.1 * self.tolerance, self.rounding)
         for row in range(first, len(FINER)):
             if not len(active):
                 break
-            guess, slope, trust = expected[row], guides[row], np.zeros(len(numbers), bool)
+            grid, guess, found = self.grid(problem, row), expected[row], np.full((2, len(numbers)), np.nan)
             if row > first:
-                guess, slope, trust = _carried(row, first, roots, slopes, expected, guides)
-            own = self._roots(
-                self.grid(problem, row), ceiling, numbers[active], guess[active], slope[active], trust[active]
-            )
-            roots[row, active], slopes[row, active] = own[:2]
-            doubts[active] = np.fmax(0.3 * doubts[active], own[2])
+                guess, reach, apart = _carried(row, first, roots, expected)
+                own = active[(apart & (guess + 200 * reach < ceiling) & np.isfinite(shapes[0]))[active]]
+                found[:, own] = _from_one_sample(grid, numbers[own], guess[own], shapes[:, own])
+            left = active[~(found[1, active] <= enough)]
+            if len(left):
+                guess = np.where(np.abs(found[0] - guess) < 10 * reach, found[0], guess)
+                own = self.bracketed(grid, ceiling, numbers[left], guess[left], reach[left], enough)
+                found[:, left], shapes[:, left] = own[:2], own[2:]
+            roots[row, active], doubts[active] = found[0, active], np.fmax(0.3 * doubts, found[1])[active]
             if row >= first + 2:
                 value, error = extrapolated(FINER[first : row + 1], roots[first : row + 1, active])
                 energies[active] = np.where(np.isnan(value), roots[row, active], value)
-                errors[active] = np.nan_to_num(error + 2 * doubts[active], nan=np.inf)
+                errors[active] = np.where(np.isnan(error), np.inf, error + 2 * doubts[active])
                 lost = np.isnan(roots[row, active]) & (row >= first + 4)
                 active = active[(errors[active] > max(self.tolerance, 3 * self.rounding)) & ~lost]
         self.propagations += problem.propagations
-        levels = Levels(x, numbers, tracks, roots, slopes, energies, errors + self.rounding + self._roughness)
+        levels = Levels(x, numbers, tracks, roots, energies, errors + self.rounding + self._roughness)
         self._past = [*self._past[1 - _MEMORY :], levels]
         if len(numbers) and np.isfinite(roots[first + 4 :]).any(axis=0).mean() > 0.6 and first < 4:
             # Most states went two grids further, so the coarsest is of no use.
@@ -119,81 +120,75 @@ class Stepper:
         return levels
 
     def _predicted(self, x: float, numbers: Array) -> tuple[Array, Array, Array]:
-        """For each number: its track, and its root and slope on each grid, from a polynomial in the field."""
-        tracks = np.full(len(numbers), -1)
-        expected, slopes = np.full((2, len(FINER), len(numbers)), np.nan)
+        """For each number: its track, its root on each grid from a polynomial in the field, and the likely miss."""
+        tracks, reach = np.full(len(numbers), -1), np.full(len(numbers), np.inf)
+        expected = np.full((len(FINER), len(numbers)), np.nan)
         if self._past and len(self._past[-1].numbers):
             last = self._past[-1]
-            table = np.full((len(self._past), 2 * len(FINER) + 1, len(last.tracks)), np.nan)
+            table = np.full((len(self._past), len(FINER) + 1, len(last.tracks)), np.nan)
             for own, levels in zip(table, self._past[::-1], strict=True):
                 mine, theirs = np.nonzero(last.tracks[:, None] == levels.tracks)
-                own[:, mine] = np.vstack([levels.energies, levels.roots - levels.energies, levels.slopes])[:, theirs]
-            ahead = _continued(np.array([levels.x for levels in self._past[::-1]]), table, x)
+                own[:, mine] = np.vstack([levels.energies, levels.roots - levels.energies])[:, theirs]
+            ahead, misses = _continued(np.array([levels.x for levels in self._past[::-1]]), table, x)
             order = np.argsort(np.nan_to_num(ahead[0], nan=np.inf), kind="stable")
-            there = np.isin(numbers, last.numbers)
+            there = (numbers >= last.numbers[0]) & (numbers <= last.numbers[-1])
             source = order[numbers[there] - last.numbers[0]]
-            tracks[there], expected[:, there] = last.tracks[source], (ahead[0] + ahead[1 : len(FINER) + 1])[:, source]
-            slopes[:, there] = table[0, len(FINER) + 1 :][:, source]
+            tracks[there], reach[there] = last.tracks[source], misses[0, source]
+            expected[:, there] = (ahead[0] + ahead[1:])[:, source]
         new = tracks < 0
         tracks[new] = self._names + np.arange(new.sum())
         self._names += int(new.sum())
-        return tracks, expected, slopes
+        return tracks, expected, reach
 
-    def _roots(self, grid: Grid, ceiling: float, numbers: Array, guess: Array, slopes: Array, trust: Array) -> Array:
-        """Rows of roots, slopes and errors: by the secant method on the residual, and else by bracketing.
-
-        trust: where the slope is good enough for one step to stand alone.
-        """
-        x, slopes, enough = np.minimum(guess, ceiling), slopes.copy(), max(0.1 * self.tolerance, self.rounding)
-        errors, last = np.full(len(x), np.nan), np.full((2, len(x)), np.nan)
-        active = np.flatnonzero(np.isfinite(x) & (slopes < 0))
-        for turn in range(_MOST_STEPS):
-            if not len(active):
-                break
-            at, samples = x[active], grid.sample(x[active])
-            doubts = np.where(trust[active], 0.5, np.inf)
-            with np.errstate(all="ignore"):
-                if turn:
-                    secants = (samples.residuals - last[1, active]) / (at - last[0, active])
-                    doubts = 0.05 + 2 * np.abs(secants / slopes[active] - 1)
-                    doubts[doubts > 1], slopes[active] = np.inf, secants
-                steps = -samples.residuals / slopes[active]
-                # The node count vouches that this is the right root, and on which side it lies.
-                sound = (slopes[active] < 0) & (samples.counts == numbers[active] - (steps >= 0))
-                sound &= (np.abs(steps) < 0.2 * self.width) & (at + steps < ceiling)
-                error = np.abs(steps) * doubts
-            done = sound & (error <= enough)
-            errors[active[done]] = error[done]
-            # A second sample must be far enough away to give a slope.
-            steps = np.where(done, steps, np.copysign(np.maximum(np.abs(steps), 0.1 * enough), steps))
-            last[:, active], x[active] = (at, samples.residuals), np.minimum(at + np.where(sound, steps, 0), ceiling)
-            active = active[sound & ~done]
-        found = np.array([x, slopes, errors])
-        failed = np.flatnonzero(np.isnan(errors))
-        for run in np.split(failed, np.flatnonzero(np.diff(numbers[failed]) > 1) + 1) if len(failed) else ():
-            found[:, run] = self.bracketed(grid, ceiling, numbers[run], x[run], enough)
-        return found
-
-    def bracketed(self, grid: Grid, ceiling: float, numbers: Array, guess: Array, tolerance: float) -> Array:
-        """Rows of roots, slopes and errors for consecutive numbers, by node counts; NaN for those above `ceiling`."""
-        known = np.sort(np.minimum(guess[np.isfinite(guess)], ceiling))
-        reach = 0.004 * self.width if len(known) == len(guess) else self.width
-        low, high = (known[0], known[-1]) if len(known) else (ceiling, ceiling)
-        found = np.full((3, len(numbers)), np.nan)
+    def bracketed(self, grid: Grid, ceiling: float, numbers: Array, guess: Array, reach: Array, enough: float) -> Array:
+        """Rows of roots, errors, residues and backgrounds, by node counts; NaN for states above `ceiling`."""
+        known = np.isfinite(guess)
+        sides = np.clip(np.nan_to_num(reach[known], nan=np.inf), 3 * enough, 0.01 * self.width)
+        x = np.minimum(guess[known], ceiling - sides) + sides * np.array([[-1], [1]])
+        low, high = (x.min(), x.max()) if x.size else (ceiling - self.width, ceiling)
+        margin, found = 0.01 * self.width, np.full((4, len(numbers)), np.nan)
+        others = np.setdiff1d(np.arange(numbers[0], numbers[-1]), numbers)
         for _ in range(30):
-            window = low - reach, min(high + reach, ceiling)
+            window = low - margin, min(high + margin, ceiling) if known[-1] else ceiling
             finder = RootFinder(grid, window, (int(numbers[0]), int(numbers[-1])), self.rounding)
-            finder.add(np.concatenate([np.linspace(*window, 4 if len(known) else 8), known]))
+            finder.add(np.append(x, np.linspace(*window, 2 if known.all() else 6)))
             if finder.counts[0] < numbers[0] and (finder.counts[-1] >= numbers[-1] or window[1] == ceiling):
-                roots = finder.refine(tolerance)
-                found[:, roots.numbers - numbers[0]] = roots.x, roots.slopes, roots.errors
+                roots = finder.refine(enough, known=others if len(others) else None)
+                mine, theirs = np.nonzero(numbers[:, None] == roots.numbers)
+                places, errors = roots.x[theirs], roots.errors[theirs]
+                found[:, mine] = places, errors, *_shapes(finder.x, finder.traces, places, errors + self.rounding)
                 break
-            reach *= 6
+            margin *= 6
         return found
 
 
-def _continued(x: Array, table: Array, target: float) -> Array:
-    """Newton's polynomial through the rows, latest first, as far as its terms are known and keep falling."""
+def _shapes(x: Array, traces: Array, roots: Array, errors: Array) -> tuple[Array, Array]:
+    """tr ΔY⁻¹ = residue/(E − root) + background, from the two nearest samples that are clear of the root's error."""
+    offsets = x - roots[:, None]
+    offsets[np.abs(offsets) <= 10 * errors[:, None]] = np.inf
+    near = np.abs(offsets).argsort(axis=1)[:, :2]
+    first, second = np.take_along_axis(offsets, near, axis=1).T
+    with np.errstate(all="ignore"):
+        backgrounds = (traces[near[:, 1]] * second - traces[near[:, 0]] * first) / (second - first)
+        residues = (traces[near[:, 0]] - backgrounds) * first
+        # A state that hardly reaches the matching point is lost in the background.
+        return np.where(np.abs(backgrounds * first) < -0.3 * residues, residues, np.nan), backgrounds
+
+
+def _from_one_sample(grid: Grid, numbers: Array, guess: Array, shapes: Array) -> Array:
+    """Rows of roots and errors, from the shapes on a coarser grid; NaN where those cannot be relied on."""
+    if not len(guess):
+        return np.empty((2, 0))
+    samples, (residues, backgrounds) = grid.sample(guess), shapes
+    with np.errstate(all="ignore"):
+        steps = -residues / (samples.traces - backgrounds)
+    # The node count vouches that this is the right root, and on which side it lies.
+    sound = (samples.counts == numbers - (steps >= 0)) & (np.abs(backgrounds) < 0.2 * np.abs(samples.traces))
+    return np.where(sound, [guess + steps, 0.5 * np.abs(steps)], np.nan)
+
+
+def _continued(x: Array, table: Array, target: float) -> tuple[Array, Array]:
+    """Newton's polynomial through the rows, latest first, while its terms are known and fall; and the last term."""
     value, differences, product = table[0].copy(), table, 1.0
     last, going = np.full(value.shape, math.inf), np.ones(value.shape, bool)
     for order in range(1, len(x)):
@@ -201,23 +196,21 @@ def _continued(x: Array, table: Array, target: float) -> Array:
         product *= target - x[order - 1]
         term = product * differences[0]
         going &= np.abs(term) <= last
-        value, last = value + np.where(going, term, 0), np.abs(term)
-    return value
+        value, last = value + np.where(going, term, 0), np.where(going, np.abs(term), last)
+    return value, last
 
 
-def _carried(row: int, first: int, roots: Array, slopes: Array, expected: Array, guides: Array) -> tuple[Array, ...]:
-    """Guesses for a finer grid from the coarser at this field, and whether each slope can be relied on."""
+def _carried(row: int, first: int, roots: Array, expected: Array) -> tuple[Array, Array, Array]:
+    """Guesses for a finer grid from the coarser at this field, their likely misses, and which states stand apart."""
     before = roots[row - 1]
     guess = before + expected[row] - expected[row - 1]
     if row > first + 1:
-        # What the last prediction missed shrinks as h⁴.
-        factors = weights(FINER[row - 2 : row], FINER[row])
-        misses = roots[row - 2 : row] - expected[row - 2 : row]
-        guess = expected[row] + factors @ misses
-        guess = np.where(np.isnan(guess), factors @ roots[row - 2 : row], guess)
-    guess = np.where(np.isnan(guess), before, guess)
-    # Levels that are closer than they move between grids may trade their characters, and so their slopes.
-    gaps = np.nan_to_num(np.abs(np.diff(before, prepend=np.inf, append=np.inf)), nan=np.inf, posinf=np.inf)
-    moves = np.nan_to_num(np.abs(expected[row] - expected[row - 1]), nan=0.0) + np.abs(guess - before)
-    trust = np.minimum(gaps[1:], gaps[:-1]) > 10 * np.nanmax(moves, initial=0)
-    return guess, slopes[row - 1], trust & (np.abs(guess - before) < 0.1 * np.abs(before))
+        # What the prediction missed shrinks as h⁴.
+        factors, own = weights(FINER[row - 2 : row], FINER[row]), slice(row - 2, row)
+        guess = expected[row] + factors @ (roots[own] - expected[own])
+        guess = np.where(np.isnan(guess), factors @ roots[own], guess)
+    moves = np.abs(guess - before)
+    # Levels that are closer than they move between grids may trade their characters, and so their residues.
+    gaps = np.fmin(np.abs(np.diff(before, prepend=np.inf, append=np.inf)), np.inf)
+    apart = np.minimum(gaps[1:], gaps[:-1]) > 5 * np.nanmax(moves, initial=0)
+    return np.where(np.isnan(guess), before, guess), 0.05 * moves, apart & np.isfinite(moves)
