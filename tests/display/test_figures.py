@@ -1,5 +1,7 @@
 """Figures hold the numbers of their results."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -57,6 +59,15 @@ def test_a_scan_is_joined_by_state_number_in_order_of_value(ax):
 def test_the_axis_covers_points_with_no_states(ax):
     pb.scan(lambda top: pb.bound_states(block(), energy=(10, top)), values=[11, 16, 17]).plot(ax=ax)
     assert ax.get_xlim() == (11, 17)
+
+
+@pytest.mark.parametrize("values", [[1006, 1010], [1, 1.00002]])
+def test_long_numbers_on_an_axis_do_not_overlap(tmp_path, values):
+    ax = pb.scan(abs, values=values).plot(tmp_path / "a.png")
+    ax.figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+    assert len(boxes) >= 3
+    assert all(left.x1 + 4 < right.x0 for left, right in pairwise(boxes))
 
 
 def test_bands_with_named_points_and_a_key(ax):

@@ -221,7 +221,22 @@ def _finish(ax: Axes, frame: Frame, entries: list[tuple[Any, str]], *, y_range: 
             apply(*limits)
     if not ax.has_data():
         ax.text(0.5, 0.5, "No states", transform=ax.transAxes, ha="center", va="center", color=GREY)
+    _thin_ticks(ax)
     legend(ax, entries)
+
+
+def _thin_ticks(ax: Axes) -> None:
+    """Matplotlib spaces its ticks for short numbers, and a narrow window of field has long ones."""
+    from matplotlib.ticker import AutoLocator
+
+    locator, (low, high) = ax.xaxis.get_major_locator(), sorted(ax.get_xlim())
+    if not isinstance(locator, AutoLocator):
+        return
+    for bins in (6, 4, 3, 2):
+        ticks = [x for x in locator() if low <= x <= high]
+        if sum(len(label) + 2 for label in ax.xaxis.get_major_formatter().format_ticks(ticks)) <= 54:
+            return
+        locator.set_params(nbins=bins)
 
 
 def _distances(ax: Axes, limits: Range) -> None:
