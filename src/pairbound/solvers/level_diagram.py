@@ -228,7 +228,7 @@ def _settled(levels: Levels, stepper: Stepper) -> Levels:
     top = stepper.top.height(stepper.variable, levels.x)
     for i in np.flatnonzero(~np.isfinite(levels.errors)):
         # It lies between the top and where the last grid has it, or nearer the top than other states move.
-        moves = np.nanmax(np.abs(levels.roots - levels.energies)[3:], initial=0)
+        moves = np.nanmax(np.abs(levels.roots - levels.energies)[4:], initial=0)
         depth = np.nan_to_num(top - levels.energies[i])
         levels.energies[i], levels.errors[i] = top - depth, max(abs(depth), moves, stepper.rounding)
     levels.energies = np.minimum(np.sort(levels.energies), top)

@@ -74,7 +74,7 @@ def _meet(
     guess, span = np.full(2, energy), (gaps[0] + gaps[1]) / (ends[1] - ends[0])
     for _ in range(_MOST_TRIALS):
         problem, ceiling = stepper.at(x)
-        grid, reach = stepper.grid(problem, 1), np.full(2, min(gaps) / 2)
+        grid, reach = stepper.grid(problem, 2), np.full(2, min(gaps) / 2)
         roots = stepper.bracketed(grid, ceiling, number + np.arange(2), guess, reach, 0.1 * stepper.tolerance)[0]
         stepper.propagations += problem.propagations
         guess, gap = roots, float(roots[1] - roots[0])

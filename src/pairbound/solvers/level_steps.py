@@ -15,7 +15,9 @@ from .richardson import weights
 from .roots import RootFinder
 from .search import Search
 
+_DIVISIONS = (1, *FINER)
 _MEMORY = 4
+_FRESH = 8  # fields after which a residue is measured again
 
 
 @dataclass(frozen=True)
@@ -48,12 +50,14 @@ class Levels:
 
     tracks: a name for each that follows its slope through crossings, which serves only to predict.
     roots: its energy on each grid; NaN where that grid was not used.
+    shapes: the residue and background of its pole in tr ΔY⁻¹.
     """
 
     x: float
     numbers: Array
     tracks: Array
     roots: Array
+    shapes: Array
     energies: Array
     errors: Array
 
@@ -69,7 +73,7 @@ class Stepper:
         self.rounding, self._roughness = 16 * EPSILON * scale + 8 * EPSILON * width, search.roughness * scale
         self._grids: dict[int, Grid] = {}
         self._past: list[Levels] = []
-        self._first, self._names = 0, 0
+        self._first, self._names, self._solved = 0, 0, 0
 
     def at(self, x: float) -> tuple[Problem, float]:
         """The problem in energy at this field, and the highest energy at which it may be sampled."""
@@ -81,51 +85,55 @@ class Stepper:
 
     def grid(self, problem: Problem, row: int) -> Grid:
         if row not in self._grids:
-            self._grids[row] = self.search.grids.divided(FINER[row])
+            self._grids[row] = self.search.grids.divided(_DIVISIONS[row])
         return replace(self._grids[row], problem=problem)
 
     def solve(self, x: float, numbers: Array) -> Levels:
         """The states with these numbers. The error is infinite for any that the grids do not hold."""
         problem, ceiling = self.at(x)
-        tracks, expected, reach = self._predicted(x, numbers)
-        roots, shapes = np.full((len(FINER), len(numbers)), np.nan), np.full((2, len(numbers)), np.nan)
+        tracks, expected, reach, shapes = self._predicted(x, numbers)
+        roots = np.full((len(_DIVISIONS), len(numbers)), np.nan)
         energies, errors, doubts = np.full(len(numbers), np.nan), np.full(len(numbers), np.inf), np.zeros(len(numbers))
-        active, first, enough = np.arange(len(numbers)), self._first, max(0.1 * self.tolerance, self.rounding)
-        for row in range(first, len(FINER)):
+        active, first = np.arange(len(numbers)), self._first
+        for row in range(first, len(_DIVISIONS)):
             if not len(active):
                 break
-            grid, guess, found = self.grid(problem, row), expected[row], np.full((2, len(numbers)), np.nan)
-            if row > first:
-                guess, reach, apart = _carried(row, first, roots, expected)
-                own = active[(apart & (guess + 200 * reach < ceiling) & np.isfinite(shapes[0]))[active]]
-                found[:, own] = _from_one_sample(grid, numbers[own], guess[own], shapes[:, own])
+            grid, found = self.grid(problem, row), np.full((2, len(numbers)), np.nan)
+            guess, reach = (expected[row], reach) if row == first else _carried(row, first, roots, expected)
+            # The coarsest grid has little weight in the extrapolation.
+            enough = max((0.5 if row == first else 0.1) * self.tolerance, self.rounding)
+            gaps = np.abs(np.diff(guess, prepend=np.inf, append=ceiling))
+            own = active[((np.minimum(gaps[1:], gaps[:-1]) > 30 * reach) & np.isfinite(shapes[0]))[active]]
+            own = own[guess[own] < ceiling]
+            found[:, own] = _from_one_sample(grid, numbers[own], guess[own], shapes[:, own])
             left = active[~(found[1, active] <= enough)]
             if len(left):
                 guess = np.where(np.abs(found[0] - guess) < 10 * reach, found[0], guess)
                 own = self.bracketed(grid, ceiling, numbers[left], guess[left], reach[left], enough)
                 found[:, left], shapes[:, left] = own[:2], own[2:]
-            roots[row, active], doubts[active] = found[0, active], np.fmax(0.3 * doubts, found[1])[active]
+            roots[row, active], doubts[active] = found[0, active], np.fmax(0.4 * doubts, found[1])[active]
             if row >= first + 2:
-                value, error = extrapolated(FINER[first : row + 1], roots[first : row + 1, active])
+                value, error = extrapolated(_DIVISIONS[first : row + 1], roots[first : row + 1, active])
                 energies[active] = np.where(np.isnan(value), roots[row, active], value)
                 errors[active] = np.where(np.isnan(error), np.inf, error + 2 * doubts[active])
                 lost = np.isnan(roots[row, active]) & (row >= first + 4)
                 active = active[(errors[active] > max(self.tolerance, 3 * self.rounding)) & ~lost]
         self.propagations += problem.propagations
-        levels = Levels(x, numbers, tracks, roots, energies, errors + self.rounding + self._roughness)
+        levels = Levels(x, numbers, tracks, roots, shapes, energies, errors + self.rounding + self._roughness)
         self._past = [*self._past[1 - _MEMORY :], levels]
-        if len(numbers) and np.isfinite(roots[first + 4 :]).any(axis=0).mean() > 0.6 and first < 4:
-            # Most states went two grids further, so the coarsest is of no use.
+        self._solved += 1
+        if len(numbers) and np.isfinite(roots[first + (4 if first else 3) :]).any(axis=0).mean() > 0.6 and first < 5:
+            # Most states went on to further grids, so the coarsest is of no use.
             self._first += 1
         return levels
 
-    def _predicted(self, x: float, numbers: Array) -> tuple[Array, Array, Array]:
-        """For each number: its track, its root on each grid from a polynomial in the field, and the likely miss."""
+    def _predicted(self, x: float, numbers: Array) -> tuple[Array, Array, Array, Array]:
+        """For each number: its track, its root on each grid from a polynomial in the field, the likely miss, its shape."""
         tracks, reach = np.full(len(numbers), -1), np.full(len(numbers), np.inf)
-        expected = np.full((len(FINER), len(numbers)), np.nan)
+        expected, shapes = np.full((len(_DIVISIONS), len(numbers)), np.nan), np.full((2, len(numbers)), np.nan)
         if self._past and len(self._past[-1].numbers):
             last = self._past[-1]
-            table = np.full((len(self._past), len(FINER) + 1, len(last.tracks)), np.nan)
+            table = np.full((len(self._past), len(_DIVISIONS) + 1, len(last.tracks)), np.nan)
             for own, levels in zip(table, self._past[::-1], strict=True):
                 mine, theirs = np.nonzero(last.tracks[:, None] == levels.tracks)
                 own[:, mine] = np.vstack([levels.energies, levels.roots - levels.energies])[:, theirs]
@@ -135,10 +143,12 @@ class Stepper:
             source = order[numbers[there] - last.numbers[0]]
             tracks[there], reach[there] = last.tracks[source], misses[0, source]
             expected[:, there] = (ahead[0] + ahead[1:])[:, source]
+            if self._solved % _FRESH:
+                shapes[:, there] = last.shapes[:, source]
         new = tracks < 0
         tracks[new] = self._names + np.arange(new.sum())
         self._names += int(new.sum())
-        return tracks, expected, reach
+        return tracks, expected, reach, shapes
 
     def bracketed(self, grid: Grid, ceiling: float, numbers: Array, guess: Array, reach: Array, enough: float) -> Array:
         """Rows of roots, errors, residues and backgrounds, by node counts; NaN for states above `ceiling`."""
@@ -200,17 +210,15 @@ def _continued(x: Array, table: Array, target: float) -> tuple[Array, Array]:
     return value, last
 
 
-def _carried(row: int, first: int, roots: Array, expected: Array) -> tuple[Array, Array, Array]:
-    """Guesses for a finer grid from the coarser at this field, their likely misses, and which states stand apart."""
+def _carried(row: int, first: int, roots: Array, expected: Array) -> tuple[Array, Array]:
+    """Guesses for a finer grid from the coarser at this field, and their likely misses."""
     before = roots[row - 1]
     guess = before + expected[row] - expected[row - 1]
     if row > first + 1:
         # What the prediction missed shrinks as h⁴.
-        factors, own = weights(FINER[row - 2 : row], FINER[row]), slice(row - 2, row)
+        factors, own = weights(_DIVISIONS[row - 2 : row], _DIVISIONS[row]), slice(row - 2, row)
         guess = expected[row] + factors @ (roots[own] - expected[own])
         guess = np.where(np.isnan(guess), factors @ roots[own], guess)
+    # Levels that are closer than they move between grids may trade their characters, so all share the largest move.
     moves = np.abs(guess - before)
-    # Levels that are closer than they move between grids may trade their characters, and so their residues.
-    gaps = np.fmin(np.abs(np.diff(before, prepend=np.inf, append=np.inf)), np.inf)
-    apart = np.minimum(gaps[1:], gaps[:-1]) > 5 * np.nanmax(moves, initial=0)
-    return np.where(np.isnan(guess), before, guess), 0.05 * moves, apart & np.isfinite(moves)
+    return np.where(np.isnan(guess), before, guess), 0.05 * np.maximum(moves, np.nanmax(moves, initial=0))

@@ -21,8 +21,8 @@ def extrapolated(divisions: tuple[int, ...], values: Array) -> tuple[Array, Arra
     best, ratio = fit(3), 1 / divisions[-2] ** 2
     first, second = np.abs(best - values[-1]), np.abs(best - fit(2))
     # One difference can vanish by chance, so each estimate rests on two.
-    errors = 2 * second + 0.2 * ratio * first
+    errors = 2 * second + 0.4 * ratio * first
     if len(divisions) > 3:
         third = np.abs(best - fit(3, back=1))
-        errors = np.where(np.isnan(third), errors, np.maximum(third, 0.3 * second) + 0.1 * ratio**2 * first)
+        errors = np.where(np.isnan(third), errors, np.maximum(third, 0.3 * second) + ratio**2 * first)
     return best, errors
