@@ -28,6 +28,8 @@ def everything(_):
         "basis convergence": states.basis_convergence(block()),
         "resonances": pb.resonances(rubidium, field=(1000, 1010)),
         "scattering length": pb.scattering_length(rubidium, field=[0, 500, 1000]),
+        "level diagram": pb.level_diagram(block(), field=[0, 50, 100], energy=(10, 15.5)),
+        "adiabats": pb.adiabats(block(), r=[1, 2, 3]),
         "plain": PLAIN,
     }
 

@@ -52,7 +52,7 @@ def test_version_1_keeps_its_meaning():
 
 def test_loaded_results_show_themselves():
     results = [part for part in pb.load(FOLDER / "v1-result.jsonl")[0].values() if isinstance(part, Result)]
-    assert len(results) >= 7
+    assert len(results) >= 9
     for result in results:
         assert len(result.to_pandas()) == len(result.to_csv().splitlines()) - 1 > 0
         assert "<table>" in result._repr_html_()
