@@ -38,7 +38,7 @@ def test_help_loads_nothing_heavy():
 def test_a_deck_loads_nothing_for_display_and_holds_the_blas_to_one_thread():
     loaded = modules_after("bound", "--json", "-", text=deck())
     assert "threads=1" in loaded
-    assert not loaded & {"rich", "matplotlib", "pandas", "dask", "scipy.interpolate", "scipy.optimize"}
+    assert not loaded & {"typer", "rich", "matplotlib", "pandas", "dask", "scipy.interpolate", "scipy.optimize"}
 
 
 TOO_MUCH = {

@@ -133,6 +133,12 @@ def test_a_missing_data_file():
     assert_refused(command("bound", "--potential", "mg-nh", text=text), "data/pot-Mg_NH.data", "no such file")
 
 
+@pytest.mark.parametrize("name", ["RM", "EPSIL"])
+def test_a_unit_that_the_tabulated_surface_does_not_have(name):
+    text = deck(potential=f"MXLAM = 1, LAMBDA = 0, NTERM = -1, {name} = 1.1")
+    assert_refused(command("bound", "--potential", "mg-nh", text=text), f"{name} = 1.1 (&POTL, line 4)", "SCALAM")
+
+
 def test_missing_numbers_after_the_deck():
     text = deck(basis=ROTOR, potential="LVRTP = T, LMAX = 2") + "1 4.6 0.6 1.0\n"
     assert_refused(command("bound", "--potential", "rg-co2", text=text), "The deck, line 5", "Add the rest")

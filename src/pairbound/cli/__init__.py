@@ -5,6 +5,8 @@ import os
 import sys
 import threading
 
+from .shortcut import plain_call
+
 
 def main() -> None:
     """The entry point."""
@@ -15,10 +17,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    from .commands import app
-
     try:
-        app(prog_name="pairbound")
+        _dispatch()
     except SystemExit as end:
         if end.code == 1 and threading.active_count() > 1:
             # After an interrupt a kernel cannot be stopped, and the interpreter would wait for it.
@@ -28,3 +28,16 @@ def main() -> None:
     finally:
         # Otherwise the interpreter walks all of Numba's objects on its way out.
         gc.freeze()
+
+
+def _dispatch() -> None:
+    if (call := plain_call(sys.argv[1:])) is None:
+        from .commands import app
+
+        app(prog_name="pairbound")
+    else:
+        from .deck_runs import run_deck
+        from .status import reported
+
+        with reported():
+            run_deck(**call)

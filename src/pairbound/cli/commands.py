@@ -49,9 +49,9 @@ def bound(
 ) -> None:
     """Run a BOUND deck: find the energies of bound states."""
     with reported():
-        from .deck_runs import Files, run_deck
+        from .deck_runs import run_deck
 
-        run_deck("bound", deck, potential, tolerance, Files(json, csv, plot), threads=threads, classic=classic)
+        run_deck("bound", deck, potential, tolerance, threads=threads, json=json, csv=csv, plot=plot, classic=classic)
 
 
 @app.command()
@@ -70,11 +70,10 @@ def field(
 ) -> None:
     """Run a FIELD deck: find where states have a given energy."""
     with reported():
-        from .deck_runs import Files, run_deck
+        from .deck_runs import run_deck
 
-        run_deck(
-            "field", deck, potential, tolerance, Files(json, csv, plot), threads=threads, classic=classic, prove=prove
-        )
+        files = {"json": json, "csv": csv, "plot": plot}
+        run_deck("field", deck, potential, tolerance, threads=threads, **files, classic=classic, prove=prove)
 
 
 app.command()(resonances)

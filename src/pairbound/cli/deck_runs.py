@@ -6,12 +6,9 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
 from typing import TYPE_CHECKING, NamedTuple
 
-import typer
-
 from .. import limits
 from .._text import decode, read_text
 from ..decks.fortran_format import file_name
-from ..display.canvas import check_figure
 from ..display.progress import Bar
 from ..errors import InputError
 from .output import STREAM, Outputs, csv_text, json_text
@@ -24,7 +21,7 @@ if TYPE_CHECKING:
 Results = list[tuple["Plan", list["Outcome"]]]
 
 
-class Files(NamedTuple):
+class _Files(NamedTuple):
     """Where the options send the results."""
 
     json: str | None
@@ -46,17 +43,22 @@ def read_deck(path: str | None) -> str:
 
 def run_deck(
     program: str,
-    deck: str | None,
-    potential: str | None,
-    tolerance: float | None,
-    files: Files,
+    deck: str | None = None,
+    potential: str | None = None,
+    tolerance: float | None = None,
     *,
-    threads: int | None,
-    classic: bool,
+    threads: int | None = None,
+    json: str | None = None,
+    csv: str | None = None,
+    plot: str | None = None,
+    classic: bool = False,
     prove: bool = False,
 ) -> None:
-    if files.plot is not None:
-        check_figure(files.plot)
+    files = _Files(json, csv, plot)
+    if plot is not None:
+        from ..display.canvas import check_figure
+
+        check_figure(plot)
     outputs = Outputs(files, inputs=[deck, potential])
     text = read_deck(deck)
 
@@ -78,12 +80,12 @@ def run_deck(
         raise
     _write(results, outputs, files, finished=True)
     if outputs.failed or any(outcome.failure for _, outcomes in results for outcome in outcomes):
-        raise typer.Exit(FAILED)
+        raise SystemExit(FAILED)
     if classic:
         outputs.show("\n".join(fortran.ending(time.process_time())))
 
 
-def _write(results: Results, outputs: Outputs, files: Files, *, finished: bool) -> None:
+def _write(results: Results, outputs: Outputs, files: _Files, *, finished: bool) -> None:
     from ..decks import unit_files
     from ..decks.record import record
     from .deck_tables import csv_rows
@@ -188,4 +190,4 @@ def convert_deck(
         say("warning", warning)
     outputs.write(to, content)
     if outputs.failed:
-        raise typer.Exit(FAILED)
+        raise SystemExit(FAILED)

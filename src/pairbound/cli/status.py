@@ -4,8 +4,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import typer
-
 from ..decks.notices import routed
 from ..errors import ConvergenceError, InputError
 
@@ -26,13 +24,13 @@ def reported() -> Iterator[None]:
             yield
     except InputError as error:
         say("error", str(error))
-        raise typer.Exit(BAD_INPUT) from None
+        raise SystemExit(BAD_INPUT) from None
     except ConvergenceError as error:
         say("error", str(error))
-        raise typer.Exit(FAILED) from None
+        raise SystemExit(FAILED) from None
     except MemoryError:
         say("error", "There is not enough memory. Use a smaller basis, or fewer --threads.")
-        raise typer.Exit(FAILED) from None
+        raise SystemExit(FAILED) from None
     except KeyboardInterrupt:
         say("error", "Interrupted.")
-        raise typer.Exit(FAILED) from None
+        raise SystemExit(FAILED) from None

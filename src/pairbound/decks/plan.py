@@ -9,7 +9,6 @@ from .. import limits
 from ..equations import CoupledEquations
 from ..errors import InputError
 from ..pairs import EmptyBlock
-from ..potentials.sources import load_source
 from .basis import read_system
 from .deck import DataSet, data_sets
 from .deck_units import Unit, energy_unit, length_unit
@@ -115,7 +114,11 @@ def read_plans(
     for data in sets:
         data.group("INPUT"), data.group("BASIS")
     program = program or _program(sets[0].group("INPUT"))
-    chosen = None if potential is None else Chosen(load_source(potential), potential)
+    chosen = None
+    if potential is not None:
+        from ..potentials.sources import load_source
+
+        chosen = Chosen(load_source(potential), potential)
     plans: list[Plan] = []
     kept = 0
     for data in sets:

@@ -97,6 +97,10 @@ def _read(data: DataSet, shape: Shape, chosen: Chosen | None) -> Potential:
         )
     if chosen is None:
         _refuse_no_source(group, wanted)
+    for name in group.present("RM", "EPSIL") if chosen.source.name == "mg-nh" else ():
+        # The programs would stretch or deepen this surface, which no other named one allows.
+        if group[name] != 1:
+            group.refuse("is not the unit of mg-nh", "Remove it; RUNIT sets a deck's unit, and SCALAM scales", name)
     request = Request(
         geometry=shape.geometry,
         interaction_code=shape.code,

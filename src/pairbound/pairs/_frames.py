@@ -58,7 +58,9 @@ class SpaceFixed(Frame):
         values, own = np.unique(waves, return_inverse=True)
         factors = between(angular.reduced_harmonic(values[:, None], ranks[:, None, None], values), own)
         n, a, b = coupled = np.nonzero(factors)
-        recoupling = angular.six_j(self.j_total, waves[a], j[a], ranks[n], j[b], waves[b])
+        # The 6j symbol is even under a swap of the two channels, so one order serves for both.
+        low, high = np.minimum(a, b), np.maximum(a, b)
+        recoupling = angular.six_j(self.j_total, waves[low], j[low], ranks[n], j[high], waves[high])
         factors[coupled] *= angular.phase(j[b] + waves[a] + self.j_total) * recoupling
         return between(factors, rows)
 
