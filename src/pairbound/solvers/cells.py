@@ -37,7 +37,8 @@ def choose_mesh(survey: Survey, settings: Settings, precision: float = 1e-10, de
         core = max(core, 1.0)
     elif low < 1e-3 * high and excess[0] < 0:
         core = float(np.interp(min(1.0, phase[-1] / 2), phase, r))
-    breaks = [low, *(kink for kink in survey.problem.equations.kinks if low < kink < high), high]
+    marks = {*survey.problem.equations.kinks, *[settings.r_match or low]}
+    breaks = [low, *sorted(mark for mark in marks if low < mark < high), high]
     edges = _spread(r, _density(r, excess, decay, core), breaks)
     vanishes = low == 0 and (settings.inner.open == "wall" or float(settings.inner.open or 0) * core > 1e5)
     edges, roughness = _split_rough(survey, edges, core if vanishes else 0.0, precision)

@@ -111,7 +111,7 @@ class Ladder:
         if not history.divisions:
             there = ~np.isnan(earlier.x[row])
             guess = Roots(earlier.numbers[there], earlier.directions[there], earlier.x[row, there], np.full(there.sum(), np.inf))
-            shapes = earlier.shapes._replace(doubts=earlier.shapes.doubts + 0.2)
+            shapes = earlier.shapes._replace(doubts=earlier.shapes.doubts + math.inf)
             return guess, Shapes(*np.array(shapes)[:, there])
         guess = history.expected(division)
         if earlier.divisions[:row] == history.divisions and np.array_equal(history.numbers, earlier.numbers):

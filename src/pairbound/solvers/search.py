@@ -114,8 +114,7 @@ class Search:
             width = self.window[1] - self.window[0]
             allowed = 1e-5 * width if self.fixed else self._tolerance or usual_tolerance(width)
             precision = min(1e-6, 0.02 * allowed / (self.problem.kinetic * self.survey.wavevector**2))
-        free = replace(settings, r_match=None) if self.fixed else settings
-        mesh, r_match, roughness = choose_mesh(self.survey, free, max(precision, 1e-14), bottom)
+        mesh, r_match, roughness = choose_mesh(self.survey, settings, max(precision, 1e-14), bottom)
         return replace(settings, mesh=mesh, r_match=r_match), roughness
 
     @property
@@ -138,7 +137,7 @@ class Search:
         return replace(self.settings, mesh=replace(self.settings.mesh, divisions=divisions))
 
     def fixed_grid(self) -> Grid:
-        grid, steps = fixed_grid(self.problem, self.record, self.frame, self.grids.r_tail)
+        grid, steps = fixed_grid(self.problem, self.record, self.frame, self.top, self.grids.r_tail)
         self.warnings += coarse_steps(self.survey, steps)
         return grid
 
@@ -225,7 +224,9 @@ class Search:
         self.history = guide.history
         finder = RootFinder(grid, self.window, self.numbers, 30 * guide.rounding)
         expected = replace(guide.history.expected(math.inf), errors=np.full(len(guide.values), 1e-4 * width))
-        roots = polished(finder, expected, guide.history.shapes, tolerance, (*self.window, *guide.watched))
+        # Residues carry over only to the same matching point.
+        shapes, alike = guide.history.shapes, self.record.r_match == self.settings.r_match
+        roots = polished(finder, expected, shapes._replace(doubts=shapes.doubts + (0.1 if alike else math.inf)), tolerance, (*self.window, *guide.watched))
         if np.isnan(roots.errors).any() or guide.watched or any(finder.spectra[x][0] != guide.counts[x] for x in self.window):
             roots = completed(finder, roots, tolerance)
         if not self.warnings or "too coarse" not in self.warnings[-1]:

@@ -40,8 +40,8 @@ class Propagator:
     method: "johnson", "diabatic", "quasiadiabatic", "symplectic4", "symplectic5" or "airy".
     step: the step in Å at the inner end, adjusted to fit a whole number of times.
     power: steps grow as R to this power.
-    tolerance: in place of `step`, adapt the steps so that h³|W'|/12 between channels and h⁴|W''|/12 within them
-        stay below this, where W = 2μH/ħ².
+    tolerance: in Å⁻¹. In place of `step`, adapt the steps so that h³k|W'|/12 between adiabatic channels and
+        h³|W''|/12 within them stay below this, where W = 2μH/ħ² and k is the mean wavevector.
     """
 
     method: str
