@@ -38,7 +38,9 @@ class End:
         size, boundary = len(frames[0].internal), self.boundary
         regime = np.zeros(len(energies), int)
         if boundary.closed == boundary.open:
-            return np.broadcast_to(self._value(boundary.open, _HARD) * np.eye(size), (len(energies), size, size)), regime
+            return np.broadcast_to(
+                self._value(boundary.open, _HARD) * np.eye(size), (len(energies), size, size)
+            ), regime
         levels, vectors = zip(*(self.channels(frame, basis) for frame in frames), strict=True)
         excess = np.array(levels) - energies[:, None]
         is_open = excess < 0

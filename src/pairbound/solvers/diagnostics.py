@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from .._radial import Array
-from .settings import Propagator, Settings
+from .settings import Boundary, Propagator, Settings
 from .survey import Survey, decay_from
 
 _FELT = 1e-4  # of the spacing of levels
+_CUT_OFF = 0.1  # radians, where states are π apart
 
 
 def _listed(numbers: Array) -> str:
@@ -37,7 +38,7 @@ def range_warnings(survey: Survey, given: Settings, used: Settings, numbers: Arr
     assert used.r_min is not None and used.r_max is not None
     inside = (survey.r >= used.r_min) & (survey.r <= used.r_max)
     r, lowest, found = survey.r[inside], survey.lowest[inside], []
-    if len(r) < 3 or not len(numbers):
+    if len(r) < 3:
         return found
     rounding = 1e-12 * np.abs(survey.frames[0].internal).max()
     boxed = (energies > survey.threshold + rounding) & (energies > lowest[-1])
@@ -66,6 +67,19 @@ def range_warnings(survey: Survey, given: Settings, used: Settings, numbers: Arr
             found.append(
                 f"The range is too short for {_listed(numbers[feels])}: the wavefunction has not died away at "
                 f"{name} = {getattr(used, name):.6g} Å, and the errors leave that out. Extend the range."
+            )
+    if (
+        not found
+        and given.r_max is not None
+        and given.outer == Boundary()
+        and survey.top <= survey.threshold + rounding
+    ):
+        # A state that the range has lost cannot be asked how it feels, so ask how much of the well is cut off.
+        depth, slope = survey.top - lowest[-1], (lowest[-1] - lowest[-2]) / (r[-1] - r[-2])
+        if depth > rounding and slope > 0 and min(2 * depth / slope, abs(r[-1])) * math.sqrt(depth) > _CUT_OFF:
+            found.append(
+                f"The range is too short for the top of the window: the well goes on beyond r_max = {used.r_max:.6g} "
+                "Å, and may hold states that are missing here. Extend the range."
             )
     return found
 

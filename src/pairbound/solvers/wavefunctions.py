@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from .._radial import Array
+from ..errors import InputError
 from ..propagators.following import Following
 from ..propagators.front import Front, Trail
 from .matching import Leg, overlap, turned
@@ -34,10 +35,13 @@ class Wave:
     """ψ in the primitive channels at `points`, of which every eighth bounds a panel.
 
     tail: the vectors and decay constants of the channels beyond the last point, where the WKB condition continues ψ.
+    farthest: what lies beyond counts as lying here, for a potential that is not defined further out.
     """
 
-    def __init__(self, points: Array, values: Array, tail: tuple[Array, Array] | None) -> None:
-        self.points, self.values, self.tail = points, values, tail
+    def __init__(
+        self, points: Array, values: Array, tail: tuple[Array, Array] | None, farthest: float = np.inf
+    ) -> None:
+        self.points, self.values, self.tail, self.farthest = points, values, tail, farthest
 
     def at(self, r: Array) -> Array:
         edges = self.points[::_PANEL]
@@ -61,16 +65,20 @@ class Wave:
         scaled = (panels @ _TO_GAUSS.T).transpose(0, 2, 1).reshape(len(r), -1) * np.sqrt(weights)[:, None]
         if self.tail is None:
             return r, scaled
-        # The condition holds the potential at its last value, so the tail counts as lying at the end.
-        vectors, decays = self.tail
-        sizes, shapes = np.linalg.eigh(1 / (decays[:, None] + decays))
-        beyond = (shapes * np.sqrt(np.abs(sizes))).T * (self.values[-1] @ vectors) @ vectors.T
-        return np.append(r, np.full(len(beyond), self.points[-1])), np.vstack([scaled, beyond])
+        beyond, weights = _tail_quadrature(self.points[-1], self.tail[1])
+        scaled = np.vstack([scaled, self.at(beyond) * np.sqrt(weights)[:, None]])
+        return np.append(r, np.minimum(beyond, self.farthest)), scaled
 
 
 def quadrature(edges: Array) -> tuple[Array, Array]:
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (1 + _GAUSS)).ravel(), (half * _WEIGHTS).ravel()
+
+
+def _tail_quadrature(end: float, decays: Array) -> tuple[Array, Array]:
+    """Panels that double in length, from the fastest decay to the end of the slowest."""
+    first, last = min(1 / decays.max(), max(abs(end), 1.0)) / 2, 25 / decays.min()
+    return quadrature(end + np.append(0, np.geomspace(first, last, int(np.log2(last / first)) + 2)))
 
 
 class Waves:
@@ -102,7 +110,9 @@ class Waves:
         x, number = float(found.x[index]), int(found.numbers[index])
         grid, reach = self.search.grids.divided(self.division), max(2 * found.doubts[index], 1e-7 * (high - low))
         for _ in range(7):
-            finder = RootFinder(grid, (max(x - reach, low), min(x + reach, high)), (number, number), 1e-15 * (abs(x) + high - low))
+            finder = RootFinder(
+                grid, (max(x - reach, low), min(x + reach, high)), (number, number), 1e-15 * (abs(x) + high - low)
+            )
             finder.add(np.array([x]), finder.window)
             roots = finder.refine(1e-5 * min(reach, found.doubts[index]))
             own = roots.x[roots.directions == found.directions[index]]
@@ -125,7 +135,7 @@ class Waves:
             leg.stretch.advance(front, [frame.stack(basis)], energy, trails[-1])
         levels, vectors = np.linalg.eigh(front.y[0] + grids.ends[1].start([frame], basis, energy)[0][0])
         closure = vectors / np.where(levels == 0, 1e-30, levels) @ vectors.T
-        points, tail = grids.points(self.division), self._tail(frame, float(energy[0]))
+        points, tail = grids.points(self.division), self._tail(frame, float(problem.energies(self.found.x[[index]])[0]))
         values = np.random.default_rng(index).standard_normal((len(points), problem.size))
         for _ in range(3):
             source = values * np.gradient(points)[:, None]
@@ -133,20 +143,32 @@ class Waves:
             values /= np.abs(values).max()
             for partner in partners:
                 inner = len(points) // _PANEL * len(_GAUSS)
-                values -= np.vdot(partner.nodes[1][:inner], Wave(points, values, None).nodes[1]) / np.sum(
-                    partner.nodes[1][:inner] ** 2
-                ) * partner.values
+                values -= (
+                    np.vdot(partner.nodes[1][:inner], Wave(points, values, None).nodes[1])
+                    / np.sum(partner.nodes[1][:inner] ** 2)
+                    * partner.values
+                )
         values /= np.linalg.norm(Wave(points, values, tail).nodes[1])
         largest = values[:, (values**2).sum(axis=0).argmax()]
         # The first lobe of the largest channel is positive.
-        return Wave(points, values * np.sign(largest[np.argmax(np.abs(largest) > 0.01 * np.abs(largest).max())]), tail)
+        values *= np.sign(largest[np.argmax(np.abs(largest) > 0.01 * np.abs(largest).max())])
+        return Wave(points, values, tail, np.inf if tail is None or self._defined_beyond(tail[1]) else points[-1])
+
+    def _defined_beyond(self, decays: Array) -> bool:
+        try:
+            self.search.problem.radial(_tail_quadrature(self.search.grids.edges[-1], decays)[0])
+        except InputError:
+            return False
+        return True
 
     def _tail(self, frame: Frame, energy: float) -> tuple[Array, Array] | None:
         end = self.search.grids.ends[1]
         if end.boundary.closed != "wkb":
             return None
         levels, vectors = end.channels(frame, "primitive")
-        closed = (levels - energy) * end.r**2 > 1e-3
+        # At a threshold ψ does not decay, and is normalised within the range. Below one, a halo is nearly all tail.
+        below = energy < frame.thresholds[0].min() - 1e-13 * np.abs(frame.internal).max()
+        closed = (levels - energy) * end.r**2 > (0 if below else 1e-3)
         return (vectors[:, closed], np.sqrt(levels[closed] - energy)) if closed.any() else None
 
 
