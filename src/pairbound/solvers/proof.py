@@ -33,12 +33,12 @@ class _Crossing(NamedTuple):
 
 
 class _Claim(NamedTuple):
-    """From low to high, the count is at least `count` (side +1) or at most `count` (side −1)."""
+    """From low to high, the count is at least `states` (side +1) or at most `states` (side −1)."""
 
     side: int
     low: float
     high: float
-    count: int
+    states: int
 
 
 class _Counts:
@@ -78,7 +78,7 @@ class _Counts:
             first = max(int(np.searchsorted(self.x, start, "right")) - 1, 0)
             seen = self.counts[first : max(int(np.searchsorted(self.x, stop)), first + 1)]
             claims += [_Claim(1, low, high, int(seen.min())), _Claim(-1, low, high, int(seen.max()))]
-        return [claim for claim in claims if claim.count != self.limits[claim.side < 0]]
+        return [claim for claim in claims if claim.states != self.limits[claim.side < 0]]
 
 
 def unsettled_intervals(search: Search, found: Found, tolerance: float) -> list[Window]:
@@ -134,14 +134,14 @@ def _settle(bracket: Bracket, counts: _Counts, breaks: Array, budget: int) -> tu
         if new:
             sides, low, high = np.array(new).T
             bounds |= zip(new, np.clip(bracket.counts(low, high, sides), *counts.limits).tolist(), strict=True)
-        failed = []
+        failed: list[_Claim] = []
         for claim in pending:
-            (proved if claim.side * (bounds[claim[:3]] - claim.count) >= 0 else failed).append(claim)
+            (proved if claim.side * (bounds[claim[:3]] - claim.states) >= 0 else failed).append(claim)
         runs = _runs(failed)
         # No halving proves a false claim. Crossings that refute one are fenced in too, and the claims made anew.
         suspects = [run[len(run) // 2] for run in runs if len(run) >= 8]
         middles = np.array([(claim.low + claim.high) / 2 for claim in suspects])
-        false = [claim.side * (n - claim.count) < 0 for claim, n in zip(suspects, counts.sample(middles), strict=True)]
+        false = [claim.side * (n - claim.states) < 0 for claim, n in zip(suspects, counts.sample(middles), strict=True)]
         if len(news := np.setdiff1d(middles[np.array(false, bool)], counts.x)):
             counts.add(news)
             pending, proved, left = counts.claims(breaks), [], []
@@ -172,7 +172,7 @@ def _near_misses(proved: list[_Claim]) -> Iterator[list[_Claim]]:
     """Stretches where the intervals had to be narrower than on either side, which is where a state comes closest."""
     for run in _runs(proved):
         steps = np.diff(np.log2([claim.high - claim.low for claim in run]), prepend=np.inf, append=np.inf)
-        for first, last in pairwise(np.flatnonzero(np.abs(steps) > 0.5)):
+        for first, last in pairwise(np.flatnonzero(np.abs(steps) > 0.5).tolist()):
             if steps[first] < 0 < steps[last]:
                 yield run[max(first - 1, 0) : last + 1]
 
