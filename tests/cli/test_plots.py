@@ -138,3 +138,4 @@ def test_an_interrupt_keeps_finished_fields_that_were_not_yet_shown(monkeypatch)
     done = command("bound", "--json", "out.json", "--threads", 2, text=GRID)
     fields = [state["field"] for state in json.loads(Path("out.json").read_text())["states"]]
     assert (done.exit_code, fields[:2], sorted(fields)) == (1, [0.7, 0.75], fields)
+    assert "0.7500000" in done.stdout

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from decks.samples import LEGENDRE, SAMPLES, command, deck, energies
+from decks.samples import LEGENDRE, SAMPLES, command, deck, energies, potl
 
 import pairbound
 
@@ -49,6 +49,8 @@ TOO_MUCH = {
     "blocks": (deck("JTOTU = 2000000000"), "REPEATS"),
     "steps": (deck("DR = 1E-9"), "STEPS"),
     "steps by wavelength": (deck("STEPS = 1E9, EPS = 200"), "STEPS"),
+    "adaptive steps": (deck("IPROPL = 9, TOLHI = 1E-40"), "STEPS"),
+    "matrices": (deck("JTOTL = 90, JTOTU = 90", "ITYPE = 1, BE = 1, JMAX = 90", potl(*range(30))), "MATRIX_BYTES"),
     "levels": (deck(basis="ITYPE = 1, BE = 1, JMAX = 1000000000"), "CHANNELS"),
     "channels": (deck("JTOTL = 900, JTOTU = 900", "ITYPE = 1, BE = 1, JMAX = 900", LEGENDRE), "CHANNELS"),
     "two rotors": (
@@ -79,6 +81,13 @@ def test_past_a_limit_the_refusal_comes_within_4_gib(tmp_path):
     done = python(code, *limit, cwd=tmp_path, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
     for name, (status, message) in json.loads(done.stdout).items():
         assert (status, f"PAIRBOUND_MAX_{limit[name]}" in message) == (2, True), (name, message)
+
+
+def test_the_limit_on_states(monkeypatch):
+    monkeypatch.setenv("PAIRBOUND_MAX_STATES", "1")
+    done = command("bound", text=deck("EMAX = -1"))
+    assert done.exit_code == 2
+    assert "PAIRBOUND_MAX_STATES" in done.stderr and "EMAX = -1.0 (&INPUT, line 2)" in done.stderr
 
 
 def test_a_limit_can_be_moved(monkeypatch):

@@ -79,6 +79,8 @@ REFUSED = {
     ),
     "no surface": (deck(potential="LVRTP = T, LMAX = 2"), "LVRTP = True (&POTL, line 4)", "--potential"),
     "no rotor file": (deck(basis="ITYPE = 6, IASYMU = 31", potential=TOP), "IASYMU = 31 (&BASIS, line 3)", "fort.31"),
+    "range used up": (deck("NCONV = 2, ICON = 2, DRCON = 3"), "NCONV = 2 (&INPUT, line 2)", "DRCON = 3.0", "Lower"),
+    "endless steps": (deck("URED = 1E14"), "PAIRBOUND_MAX_STEPS", "URED = 100000000000000.0 (&INPUT, line 2)"),
     "one unit twice": (deck("IWAVE = 9, IBDSUM = 9"), "IWAVE = 9 (&INPUT, line 2)", "its own"),
     "second data set": (deck("LASTIN = 0") + deck("URED = 0"), "URED = 0.0 (&INPUT, line 7)"),
 }

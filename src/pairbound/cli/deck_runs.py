@@ -2,8 +2,8 @@
 
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, nullcontext
+from collections.abc import Generator
+from contextlib import closing, nullcontext
 from typing import TYPE_CHECKING, NamedTuple
 
 from .. import limits
@@ -130,7 +130,7 @@ def _calculate(
             if classic:
                 with bar.hidden():
                     outputs.show("\n".join(fortran.heading(plan)))
-            with _running(plan, results[-1][1], bar, prove) as outcomes:
+            with closing(_outcomes(plan, results[-1][1], bar, prove)) as outcomes:
                 for outcome in outcomes:
                     lines = list(fortran.report(plan, outcome)) if classic else table.lines(outcome) if readable else []
                     failures = [f"{where(plan, outcome)}: {outcome.failure}"] if outcome.failure else []
@@ -152,24 +152,32 @@ def _calculate(
         raise InputError(held[0])
 
 
-@contextmanager
-def _running(plan: "Plan", kept: "list[Outcome]", bar: Bar, prove: bool) -> "Iterator[Iterator[Outcome]]":
-    """A plan's outcomes. However the run ends, `kept` gets all that are finished, even those not yet shown."""
+def _outcomes(plan: "Plan", kept: "list[Outcome]", bar: Bar, prove: bool) -> "Generator[Outcome, None, None]":
+    """A plan's outcomes. After an interrupt, all that are finished still come, and `kept` gets them in any case."""
     from ..decks.run import run
 
     finished: list[Outcome] = []
+    order = {(block.jtot, block.index): k for k, block in enumerate(plan.blocks)}
 
     def done(outcome: "Outcome") -> None:
         finished.append(outcome)
         bar.advance()
 
+    def in_order() -> "list[Outcome]":
+        real = [outcome for outcome in finished if outcome.exists]
+        return sorted(real, key=lambda outcome: (order[outcome.block.jtot, outcome.block.index], outcome.point.number))
+
+    shown = 0
     try:
         with closing(run(plan, prove=prove, done=done)) as outcomes:
-            yield outcomes
+            for outcome in outcomes:
+                shown += 1
+                yield outcome
+    except KeyboardInterrupt:
+        yield from in_order()[shown:]
+        raise
     finally:
-        order = {(block.jtot, block.index): k for k, block in enumerate(plan.blocks)}
-        kept += (outcome for outcome in finished if outcome.exists)
-        kept.sort(key=lambda outcome: (order[outcome.block.jtot, outcome.block.index], outcome.point.number))
+        kept += in_order()
 
 
 def convert_deck(

@@ -252,6 +252,11 @@ def _read_properties(plan: Plan) -> None:
         return
     if control["NCONV"] > 100:
         control.refuse("is more runs than a test of convergence can use", "Give up to 100", "NCONV")
+    span, moved = plan.propagation, control["NCONV"] * control["DRCON"]
+    room = {2: span.r_max - span.r_match, 3: span.r_match - span.r_min}.get(control["ICON"], math.inf)
+    if moved > room and not (control["ICON"] == 3 and control["IRMSET"] > 0):
+        fault = f"moves an end of the range past the matching point, with {control.place('DRCON').rstrip(',')}"
+        control.refuse(fault, "Lower one of the two", "NCONV")
     shift = control["DRCON"] * plan.length.size
     change = {1: 2.0, 2: -shift, 3: shift}[control["ICON"]]
     plan.convergence = {"vary": _VARIED[control["ICON"]], "runs": control["NCONV"], "change": change}

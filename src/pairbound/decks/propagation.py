@@ -123,9 +123,14 @@ class Propagation:
 
     def explained(self, refusal: str) -> str:
         """A refusal from the solver, with the items that can answer it."""
-        if "open at the inner end" not in refusal:
-            return refusal
-        return f"{refusal} That is, lower {self.control.place('RMIN').rstrip(',')}, or set BCYOMN."
+        control = self.control
+        if "open at the inner end" in refusal:
+            return f"{refusal} That is, lower {control.place('RMIN').rstrip(',')}, or set BCYOMN."
+        if "PAIRBOUND_MAX_STEPS" in refusal or "PAIRBOUND_MAX_STATES" in refusal:
+            names = ("URED", "RMAX", "EMAX", "NODMAX", "FLDMAX", "TOLHI", "TOLHIS", "TOLHIL")
+            places = [control.place(name) for name in names if name in control.lines]
+            return f"{refusal} The count grows from {', '.join(places)}."
+        return refusal
 
     def _matching_point(self) -> float:
         control = self.control
