@@ -1,11 +1,15 @@
 """A sample of the accuracy study, and checks of the study itself."""
 
+import warnings
+
 import accuracy
 import numpy as np
 import pytest
 import random_problems
 import reference_solvers as dense
 from solvers.wells import morse_levels, shape
+
+import pairbound as pb
 
 
 def test_a_problem_of_each_family():
@@ -38,3 +42,17 @@ def test_the_study_notices_faults():
     assert accuracy.judge(0, case, (true + 4 * case.tolerance, doubts)).ratios.min() > accuracy.WORST
     extra = np.insert(true, 1, (true[0] + true[1]) / 2)
     assert accuracy.judge(0, case, (extra, np.zeros(len(extra)))).missed == (extra[1],)
+
+
+@pytest.mark.parametrize(("seed", "share"), [(32, None), (236, None), (116, 1e-2), (3, 1e-3), (71, 1e-2)])
+def test_other_tolerances(seed, share):
+    """The default, and ones so loose that neighbouring states lie within them."""
+    case = random_problems.problem(seed)
+    true, doubts = case.answer()
+    with warnings.catch_warnings(action="ignore", category=pb.PhysicsWarning):
+        result = case.solve(tolerance=share and share * np.ptp(case.window))
+    found = result.energies if case.energy is None else result.fields
+    if len(found) == len(true):
+        assert np.all(np.abs(found - true) <= accuracy.WORST * result.errors + doubts)
+    else:
+        assert result.warnings
