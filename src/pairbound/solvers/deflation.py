@@ -109,10 +109,14 @@ def _step(
             node, below = below, below - 1
         else:
             node, above = above, above + 1
-        # Samples that only rounding tells apart say nothing of a slope.
-        if not anchored[node] and regimes[node] == regimes[anchor] and abs(x[node] - x[anchor]) > rounding:
+        # Samples that are close together say little of a slope, and would magnify each other's errors.
+        offset = x[node] - x[anchor]
+        apart = abs(offset) > max(rounding, 0.01 * abs(zero - x[anchor]))
+        for t in range(1, count + 1):
+            apart &= abs(offset - offsets[t]) > 0.03 * abs(offset)
+        if apart and not anchored[node] and regimes[node] == regimes[anchor]:
             count += 1
-            offsets[count], smooth[count] = x[node] - x[anchor], logarithms[node]
+            offsets[count], smooth[count] = offset, logarithms[node]
     if count == 0:
         other = 2 * left + 1 - anchor
         count, offsets[1], smooth[1] = 1, x[other] - x[anchor], logarithms[other]
@@ -142,22 +146,28 @@ def _step(
             smooth[t] = (smooth[t] - smooth[k]) / (offsets[t] - offsets[k])
     total = best = terms[1]
     doubt = 1.0 + (abs(terms[2]) if count > 1 else 1.0)
+    away, node_at = zero - x[anchor], offsets[1]
+    # The polynomial also absorbs a part of this zero's own logarithm, which leaves less to locate it by.
+    gain = best_gain = 1.0
     for k in range(2, count + 1):
-        total += terms[k]
+        total, gain = total + terms[k], gain * abs(1 - away / offsets[k])
         this = unknown[k] + 0.3 * abs(terms[k]) + 2 * (abs(terms[min(k + 1, count)]) + abs(terms[min(k + 2, count)]))
-        if this < doubt:
-            best, doubt = total, this
+        if this * gain < doubt:
+            best, doubt, best_gain = total, this * gain, gain
     # Where G is steep, or at an end, which may be a threshold, a low sample need not be near a zero.
     steepness = terms[2] / 12 if count > 1 else 0.0
-    doubt += pull + steepness**4 + 1e-14 * abs(smooth[0]) + (0.0 if 0 < anchor < len(x) - 1 else math.inf)
-    away, node_at = zero - x[anchor], offsets[1]
-    ratio = abs(away / (away - node_at)) * math.exp(min(max((smooth[0] - best) / many[own], -60.0), 60.0))
+    doubt += best_gain * (pull + 1e-14 * abs(smooth[0])) + steepness**4
+    doubt += 0.0 if 0 < anchor < len(x) - 1 else math.inf
+    ratio = abs(away / (away - node_at)) * math.exp(min(max(best_gain * (smooth[0] - best) / many[own], -60.0), 60.0))
     if (node_at > 0) != (anchor == left):
         ratio = -ratio
     moved = node_at * ratio / (1 + ratio)
     if not (ratio > -1 and abs(moved) < high - low):
         return (zero + low + high - x[anchor]) / 2, high - low
     error = abs(moved * (moved - node_at) / node_at) * math.expm1(doubt) if doubt < 1.5 else high - low
+    # However well the polynomial seems to fit, a zero is known only when a sample has come near it.
+    gap = min(zero - (zeros[own - 1] if own else x[0]), (zeros[own + 1] if own + 1 < len(zeros) else x[len(x) - 1]) - zero)
+    error += abs(moved) * (0.003 + 0.5 * abs(moved) / (abs(moved) + abs(gap) + 1e-300))
     error += rounding * max(moved / -node_at, 0.0)
     # Keep clear of the samples, where the logarithm of the distance would be infinite.
     least = 2.3e-16 * abs(x[anchor]) + 1e-30 * (high - low)

@@ -146,7 +146,7 @@ class Search:
         low, high = self.window
         rounding = 8 * EPSILON * max(abs(low), abs(high))
         if self.problem.variable is None:
-            rounding += self.problem.kinetic * 16 * EPSILON * self.survey.wavevector**2
+            rounding += self.problem.kinetic * 32 * EPSILON * self.survey.wavevector**2
             if low > self.asked[0] and self.asked[0] < high:
                 self._reach_bottom()
         else:
