@@ -52,7 +52,7 @@ class _OwnThresholds(Following):
 class Collision:
     """The grids of a search along a field at the reference threshold, run outwards to their end.
 
-    decays: whether lower thresholds are open, so that the grids end early and the rest is a perturbation.
+    decays: whether lower thresholds are open, so that the grids end early. What lies beyond is a perturbation.
     """
 
     def __init__(self, search: Search, *, decays: bool = False) -> None:
@@ -68,9 +68,15 @@ class Collision:
         self._legs: dict[int, list[Leg]] = {}
         # Gauss-Legendre quadrature in 1/R over what lies beyond the grids.
         r = 2 * self.end / (1 + _NODES)
-        radial = self.problem.radial(r) * self._potential if decays else np.zeros((len(r), len(self._potential)))
+        radial = np.nan_to_num(self.problem.radial(r, strict=False)) * self._potential
         self._moments = (r ** np.arange(3)[:, None] * _WEIGHTS * r**2 / (2 * self.end)) @ radial
         self._at_end = radial[-1]
+        channels = Channels.of(search.frame.equations, self.variable)
+        if channels.entrance is not None:
+            vector = channels.vectors[:, channels.entrance]
+            far, near = np.abs(radial @ (search.frame.stack("primitive").dense @ vector @ vector) * r**3)[[0, -1]]
+            if far > max(0.5 * near, 1e-8):
+                raise InputError("The s-wave potential falls no faster than 1/R³, so there is no scattering length.")
 
     @classmethod
     def over(cls, equations: CoupledEquations, variable: str, window: Window, *, decays: bool) -> "Collision":
@@ -118,8 +124,6 @@ class Collision:
     def _tail(self, frame: Frame, channels: Channels) -> tuple[float, float, float]:
         """For the solutions that tend to 1 and R: ψ'/ψ of the first, its value, and their ratio, to first order."""
         vector, r = channels.vectors[:, channels.entrance], self.end
-        if not self.decays:
-            return 0.0, 1.0, r
         zeroth, first, second = self._moments @ (frame.stack("primitive").dense @ vector @ vector)
         constant = 1 + first - r * zeroth
         return -zeroth / constant, constant, (r + second - r * first) / constant
@@ -134,8 +138,6 @@ class Collision:
             return complex(math.nan), logarithm, 0.0
         _, constant, ratio = self._tail(frame, channels)
         length = ratio - np.linalg.solve(matrix, np.eye(len(matrix))[s])[s] / constant**2
-        if not self.decays:
-            return length, logarithm, 0.0
         row = channels.vectors.T @ frame.stack("primitive").at(self._at_end[None])[0] @ channels.vectors[:, s]
         stiffness = 1 + channels.waves * (channels.waves + 1) + np.abs(channels.levels) * self.end**2
         second_order = np.sum((row * self.end**2) ** 2 / stiffness)

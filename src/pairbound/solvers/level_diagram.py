@@ -19,7 +19,7 @@ from ..equations import CoupledEquations
 from ..errors import InputError
 from .arguments import checked_values
 from .encoding import saved
-from .level_links import linked
+from .level_links import Passage, linked
 from .level_steps import Edge, Levels, Stepper
 from .problem import Problem
 from .results import Result, counted, energy_unit, field_name
@@ -160,7 +160,7 @@ def level_diagram(
         top, bottom = Edge(equations, high, clipped), Edge(equations, low, clipped)
         search, upper = _along(top, variable, x, settings)
         lower = _along(bottom, variable, x, settings)[1] if low > -math.inf else None
-        stepper, notes = Stepper(search, top, span[1] - span[0], allowed), list[str]()
+        stepper, notes = Stepper(search, clipped, span[1] - span[0], allowed), list[str]()
         steps = []
         for one in np.insert(x, 1, x[0] + _NUDGE * (x[1] - x[0])).tolist():
             steps.append(_settled(stepper.solve(one, np.arange(_count(lower, one), _count(upper, one)) + 1), stepper))
@@ -168,11 +168,16 @@ def level_diagram(
                 bar.advance()
         events = [(top, upper, i) for i in range(len(upper.x))]
         events += [(bottom, lower, i) for i in range(len(lower.x))] if lower else []
-        owners, at_events = linked(stepper, steps, [(found.x[i], int(found.numbers[i])) for _, found, i in events])
+        passages = [
+            Passage(at, int(found.numbers[i]), edge.height(variable, at) - top.height(variable, at))
+            for edge, found, i in events
+            for at in [float(found.x[i])]
+        ]
+        owners, at_events = linked(stepper, steps, passages)
     del steps[1], owners[1]
     table = np.full((3, len(x), 1 + max([*at_events, *(own.max(initial=-1) for own in owners)])), np.nan)
     for row, (levels, own) in enumerate(zip(steps, owners, strict=True)):
-        table[:, row, own] = levels.energies, levels.errors, levels.numbers
+        table[:, row, own] = levels.energies + top.height(variable, levels.x), levels.errors, levels.numbers
     if (worst := np.nanmax(table[1], initial=0)) > allowed:
         notes.append(f"The tolerance of {allowed:.2g} cm⁻¹ was not met; the best reached is {worst:.2g}.")
     notes += [note for note in search.warnings if "end of the window" not in note]
@@ -225,13 +230,12 @@ def _count(found: Found | None, x: float) -> int:
 
 def _settled(levels: Levels, stepper: Stepper) -> Levels:
     """Put in order levels that are closer than their errors, and place any that only the finest grids bind."""
-    top = stepper.top.height(stepper.variable, levels.x)
     for i in np.flatnonzero(~np.isfinite(levels.errors)):
         # It lies between the top and where the last grid has it, or nearer the top than other states move.
         moves = np.nanmax(np.abs(levels.roots - levels.energies)[4:], initial=0)
-        depth = np.nan_to_num(top - levels.energies[i])
-        levels.energies[i], levels.errors[i] = top - depth, max(abs(depth), moves, stepper.rounding)
-    levels.energies = np.minimum(np.sort(levels.energies), top)
+        depth = np.nan_to_num(-levels.energies[i])
+        levels.energies[i], levels.errors[i] = -depth, max(abs(depth), moves, stepper.rounding)
+    levels.energies = np.minimum(np.sort(levels.energies), 0.0)
     return levels
 
 

@@ -1,6 +1,7 @@
 """Which state at one field is which at the next: neighbours change places only where they truly cross."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,16 +11,22 @@ from .level_steps import Levels, Stepper
 _MOST_TRIALS = 8
 
 
-def linked(stepper: Stepper, steps: list[Levels], events: list[tuple[float, int]]) -> tuple[list[Array], list[int]]:
-    """The curve of each state at each field, and of each event.
+class Passage(NamedTuple):
+    """Where a state enters or leaves the window."""
 
-    events: the field and state number at which a curve enters or leaves the window.
-    """
+    x: float
+    number: int
+    energy: float
+
+
+def linked(stepper: Stepper, steps: list[Levels], events: list[Passage]) -> tuple[list[Array], list[int]]:
+    """The curve of each state at each field, and of each event."""
     curves = {int(number): index for index, number in enumerate(steps[0].numbers)}
     count, owners, at_events = len(curves), [np.arange(len(curves))], [-1] * len(events)
     for before, after in pairwise(steps):
-        own = [(x, number, index) for index, (x, number) in enumerate(events) if before.x < x <= after.x]
-        swaps = [(x, number, -1) for x, number in _true_crossings(stepper, before, after)]
+        own = [(x, number, index) for index, (x, number, _) in enumerate(events) if before.x < x <= after.x]
+        passing = [events[index] for _, _, index in own]
+        swaps = [(x, number, -1) for x, number in _true_crossings(stepper, before, after, passing)]
         for _, number, index in sorted(own + swaps):
             if index < 0:
                 if number in curves and number + 1 in curves:
@@ -37,17 +44,32 @@ def linked(stepper: Stepper, steps: list[Levels], events: list[tuple[float, int]
     return owners, at_events
 
 
-def _true_crossings(stepper: Stepper, before: Levels, after: Levels) -> list[tuple[float, int]]:
+def _extended(levels: Levels, other: Levels, events: list[Passage]) -> tuple[Array, Array, Array]:
+    """Numbers, tracks and energies, with the states that only `other` has continued in a line beyond the window."""
+    rows = list(zip(levels.numbers.tolist(), levels.tracks.tolist(), levels.energies.tolist(), strict=True))
+    missing = np.flatnonzero(~np.isin(other.tracks, levels.tracks))
+    exits = {one.number: one for one in events if one.number in other.numbers and one.number not in levels.numbers}
+    for i, number in zip(missing, sorted(exits), strict=True) if len(missing) == len(exits) else ():
+        slope = (exits[number].energy - other.energies[i]) / (exits[number].x - other.x or np.inf)
+        rows.append((number, other.tracks[i], other.energies[i] + slope * (levels.x - other.x)))
+    numbers, tracks, energies = np.reshape(sorted(rows), (-1, 3)).T
+    return numbers, tracks, energies
+
+
+def _true_crossings(stepper: Stepper, before: Levels, after: Levels, events: list[Passage]) -> list[tuple[float, int]]:
     """The field and lower state number of each. Tracks that change places are only candidates."""
-    old, new = np.nonzero(before.tracks[:, None] == after.tracks)
+    if np.array_equal(before.tracks, after.tracks):
+        return []
+    (numbers, tracks, starts), (_, later, stops) = _extended(before, after, events), _extended(after, before, events)
+    old, new = np.nonzero(tracks[:, None] == later)
     candidates = []
     for i, j in zip(*np.nonzero((old[:, None] < old) & (new[:, None] > new)), strict=True):
-        first, second = before.energies[old[[i, j]]], after.energies[new[[i, j]]]
+        first, second = starts[old[[i, j]]], stops[new[[i, j]]]
         gaps = abs(first[1] - first[0]), abs(second[1] - second[0])
         fraction = gaps[0] / (gaps[0] + gaps[1] or 1.0)
         energy = first[0] + fraction * (second[0] - first[0])
         candidates.append((fraction, int(old[i]), int(old[j]), gaps, energy))
-    order, found = list(range(len(before.tracks))), []
+    order, found = list(range(len(tracks))), list[tuple[float, int]]()
     while candidates:
         # Where several meet at one point, neighbours go first.
         chosen = min(candidates, key=lambda one: (abs(order.index(one[1]) - order.index(one[2])) > 1, one[0]))
@@ -55,7 +77,7 @@ def _true_crossings(stepper: Stepper, before: Levels, after: Levels) -> list[tup
         fraction, i, j, gaps, energy = chosen
         low, high = sorted((order.index(i), order.index(j)))
         order[low], order[high] = order[high], order[low]
-        number, x = int(before.numbers[low]), before.x + fraction * (after.x - before.x)
+        number, x = int(numbers[low]), before.x + fraction * (after.x - before.x)
         if _meet(stepper, number, (before.x, after.x), gaps, x, energy):
             found.append((max(x, np.nextafter(found[-1][0], np.inf)) if found else x, number))
     return found

@@ -50,7 +50,7 @@ class Levels:
 
     tracks: a name for each that follows its slope through crossings, which serves only to predict.
     roots: its energy on each grid; NaN where that grid was not used.
-    shapes: the residue and background of its pole in tr ΔY⁻¹.
+    shapes: the residue and background of its pole in tr ΔY⁻¹, and the gaps beside it when those were measured.
     """
 
     x: float
@@ -63,11 +63,14 @@ class Levels:
 
 
 class Stepper:
-    """search: a search along the field at the top of the window, whose mesh serves every field."""
+    """search: a search along the field at the top of the window, whose mesh serves every field.
 
-    def __init__(self, search: Search, top: Edge, width: float, tolerance: float) -> None:
+    Its reference is that top, and so is that of every energy here.
+    """
+
+    def __init__(self, search: Search, clipped: bool, width: float, tolerance: float) -> None:
         assert search.problem.variable is not None
-        self.search, self.top, self.variable = search, top, search.problem.variable
+        self.search, self.clipped, self.variable = search, clipped, search.problem.variable
         self.width, self.tolerance, self.propagations = width, tolerance, 0
         scale = search.problem.kinetic * search.survey.wavevector**2
         self.rounding, self._roughness = 16 * EPSILON * scale + 8 * EPSILON * width, search.roughness * scale
@@ -77,9 +80,8 @@ class Stepper:
 
     def at(self, x: float) -> tuple[Problem, float]:
         """The problem in energy at this field, and the highest energy at which it may be sampled."""
-        problem = Problem(self.top.equations.at(**{self.variable: x}))
-        ceiling = self.top.energy + 0.03 * self.width
-        if self.top.clipped:
+        problem, ceiling = Problem(self.search.problem.equations.at(**{self.variable: x})), 0.03 * self.width
+        if self.clipped:
             ceiling = min(ceiling, float(problem.frame(0.0).thresholds[0].min()) * problem.kinetic)
         return problem, ceiling
 
@@ -91,46 +93,54 @@ class Stepper:
     def solve(self, x: float, numbers: Array) -> Levels:
         """The states with these numbers. The error is infinite for any that the grids do not hold."""
         problem, ceiling = self.at(x)
-        tracks, expected, reach, shapes = self._predicted(x, numbers)
+        tracks, predicted, reach, shapes = self._predicted(x, numbers)
+        guessed, expected = predicted[0], predicted[1:]
         roots = np.full((len(_DIVISIONS), len(numbers)), np.nan)
         energies, errors, doubts = np.full(len(numbers), np.nan), np.full(len(numbers), np.inf), np.zeros(len(numbers))
         active, first = np.arange(len(numbers)), self._first
         for row in range(first, len(_DIVISIONS)):
             if not len(active):
                 break
-            grid, found = self.grid(problem, row), np.full((2, len(numbers)), np.nan)
+            grid = self.grid(problem, row)
             guess, reach = (expected[row], reach) if row == first else _carried(row, first, roots, expected)
             # The coarsest grid has little weight in the extrapolation.
             enough = max((0.5 if row == first else 0.1) * self.tolerance, self.rounding)
-            gaps = np.abs(np.diff(guess, prepend=np.inf, append=ceiling))
-            own = active[((np.minimum(gaps[1:], gaps[:-1]) > 30 * reach) & np.isfinite(shapes[0]))[active]]
-            own = own[guess[own] < ceiling]
-            found[:, own] = _from_one_sample(grid, numbers[own], guess[own], shapes[:, own])
+            # A shape holds while the state keeps about the same distance from its neighbours.
+            now, kept = _gaps(guess, ceiling), shapes[2:]
+            alike = np.all((now > 10 * reach) & (now < 1.6 * kept) & (kept < 1.6 * now), axis=0)
+            single = active[(alike & np.isfinite(shapes[0]))[active]]
+            sides = np.clip(2 * reach, 0.3 * enough, 4.9 * enough)
+            close = (reach < 30 * enough) & np.all(now > 20 * sides, axis=0)
+            # Only bracketing measures shapes, so now and then every state goes that way.
+            paired = np.setdiff1d(active[close[active]], single) if row > first or self._solved % _FRESH else single[:0]
+            found = _confirmed(grid, numbers, guess, single, shapes[:2, single], paired, sides[paired])
             left = active[~(found[1, active] <= enough)]
             if len(left):
                 guess = np.where(np.abs(found[0] - guess) < 10 * reach, found[0], guess)
                 own = self.bracketed(grid, ceiling, numbers[left], guess[left], reach[left], enough)
-                found[:, left], shapes[:, left] = own[:2], own[2:]
+                found[:, left], shapes[:2, left] = own[:2], own[2:]
+                shapes[2:, left] = _gaps(np.where(np.isnan(found[0]), guess, found[0]), ceiling)[:, left]
             roots[row, active], doubts[active] = found[0, active], np.fmax(0.4 * doubts, found[1])[active]
             if row >= first + 2:
                 value, error = extrapolated(_DIVISIONS[first : row + 1], roots[first : row + 1, active])
+                # The very coarsest grid is hardly in the range where errors follow their series.
+                error *= 2 if row == 2 else 1
                 energies[active] = np.where(np.isnan(value), roots[row, active], value)
                 errors[active] = np.where(np.isnan(error), np.inf, error + 2 * doubts[active])
                 lost = np.isnan(roots[row, active]) & (row >= first + 4)
                 active = active[(errors[active] > max(self.tolerance, 3 * self.rounding)) & ~lost]
         self.propagations += problem.propagations
+        tracks = _rematched(tracks, guessed, energies)
         levels = Levels(x, numbers, tracks, roots, shapes, energies, errors + self.rounding + self._roughness)
         self._past = [*self._past[1 - _MEMORY :], levels]
         self._solved += 1
-        if len(numbers) and np.isfinite(roots[first + (4 if first else 3) :]).any(axis=0).mean() > 0.6 and first < 5:
-            # Most states went on to further grids, so the coarsest is of no use.
-            self._first += 1
+        self._first += _is_wasted(roots[first:], first)
         return levels
 
     def _predicted(self, x: float, numbers: Array) -> tuple[Array, Array, Array, Array]:
-        """For each number: its track, its root on each grid from a polynomial in the field, the likely miss, its shape."""
+        """For each number: its track, its energy and roots from polynomials in the field, the likely miss, its shape."""
         tracks, reach = np.full(len(numbers), -1), np.full(len(numbers), np.inf)
-        expected, shapes = np.full((len(_DIVISIONS), len(numbers)), np.nan), np.full((2, len(numbers)), np.nan)
+        expected, shapes = np.full((len(_DIVISIONS) + 1, len(numbers)), np.nan), np.full((4, len(numbers)), np.nan)
         if self._past and len(self._past[-1].numbers):
             last = self._past[-1]
             table = np.full((len(self._past), len(_DIVISIONS) + 1, len(last.tracks)), np.nan)
@@ -142,7 +152,7 @@ class Stepper:
             there = (numbers >= last.numbers[0]) & (numbers <= last.numbers[-1])
             source = order[numbers[there] - last.numbers[0]]
             tracks[there], reach[there] = last.tracks[source], misses[0, source]
-            expected[:, there] = (ahead[0] + ahead[1:])[:, source]
+            expected[:, there] = np.vstack([ahead[0], ahead[0] + ahead[1:]])[:, source]
             if self._solved % _FRESH:
                 shapes[:, there] = last.shapes[:, source]
         new = tracks < 0
@@ -172,6 +182,34 @@ class Stepper:
         return found
 
 
+def _rematched(tracks: Array, guessed: Array, energies: Array) -> Array:
+    """A state that has just come in need not be at the end of the list: it is whichever no old track fits."""
+    old = np.isfinite(guessed)
+    if old.all() or not np.isfinite(energies).all():
+        return tracks
+    from scipy.optimize import linear_sum_assignment
+
+    places = linear_sum_assignment((guessed[old, None] - energies) ** 2)[1]
+    matched = np.empty_like(tracks)
+    matched[np.sort(places)], matched[np.setdiff1d(np.arange(len(tracks)), places)] = tracks[old], tracks[~old]
+    return matched
+
+
+def _is_wasted(roots: Array, first: int) -> bool:
+    """Whether the coarsest grid is of no use: most states went on to further grids, or it shuffles them."""
+    if not roots.shape[1] or first > 4:
+        return False
+    shifts = np.abs(np.diff(roots[1] - roots[0]))
+    shuffled = not first and np.sum(shifts > 0.2 * np.diff(roots[1])) > 0.2 * roots.shape[1]
+    return bool(shuffled or np.isfinite(roots[4 if first else 3]).mean() > 0.6)
+
+
+def _gaps(roots: Array, ceiling: float) -> Array:
+    """Rows of the distances to the next state below and above; the lowest state has none below."""
+    gaps = np.diff(roots, prepend=-1e100, append=ceiling)
+    return np.array([gaps[:-1], gaps[1:]])
+
+
 def _shapes(x: Array, traces: Array, roots: Array, errors: Array) -> tuple[Array, Array]:
     """tr ΔY⁻¹ = residue/(E − root) + background, from the two nearest samples that are clear of the root's error."""
     offsets = x - roots[:, None]
@@ -185,16 +223,29 @@ def _shapes(x: Array, traces: Array, roots: Array, errors: Array) -> tuple[Array
         return np.where(np.abs(backgrounds * first) < -0.3 * residues, residues, np.nan), backgrounds
 
 
-def _from_one_sample(grid: Grid, numbers: Array, guess: Array, shapes: Array) -> Array:
-    """Rows of roots and errors, from the shapes on a coarser grid; NaN where those cannot be relied on."""
-    if not len(guess):
-        return np.empty((2, 0))
-    samples, (residues, backgrounds) = grid.sample(guess), shapes
+def _confirmed(
+    grid: Grid, numbers: Array, guess: Array, single: Array, shapes: Array, paired: Array, sides: Array
+) -> Array:
+    """Rows of roots and errors from one round of samples, with NaN wherever the node counts do not vouch for them.
+
+    single: the states that get one sample, and a step from their known `shapes`.
+    paired: those that get one on each side, and a secant through the determinant.
+    """
+    found = np.full((2, len(guess)), np.nan)
+    x = np.concatenate([guess[single], guess[paired] - sides, guess[paired] + sides])
+    if not len(x):
+        return found
+    samples, (residues, backgrounds) = grid.sample(x), shapes
+    traces, counts = samples.traces[: len(single)], samples.counts[len(single) :].reshape(2, -1)
     with np.errstate(all="ignore"):
-        steps = -residues / (samples.traces - backgrounds)
-    # The node count vouches that this is the right root, and on which side it lies.
-    sound = (samples.counts == numbers - (steps >= 0)) & (np.abs(backgrounds) < 0.2 * np.abs(samples.traces))
-    return np.where(sound, [guess + steps, 0.5 * np.abs(steps)], np.nan)
+        steps = -residues / (traces - backgrounds)
+    sound = samples.counts[: len(single)] == numbers[single] - (steps >= 0)
+    sound &= np.abs(backgrounds) < 0.2 * np.abs(traces)
+    found[:, single] = np.where(sound, [guess[single] + steps, 0.5 * np.abs(steps)], np.nan)
+    below, above = samples.logarithms[len(single) :].reshape(2, -1)
+    sound = (counts[0] == numbers[paired] - 1) & (counts[1] == numbers[paired])
+    found[:, paired] = np.where(sound, [guess[paired] + sides * np.tanh((below - above) / 2), 0.2 * sides], np.nan)
+    return found
 
 
 def _continued(x: Array, table: Array, target: float) -> tuple[Array, Array]:
@@ -219,6 +270,4 @@ def _carried(row: int, first: int, roots: Array, expected: Array) -> tuple[Array
         factors, own = weights(_DIVISIONS[row - 2 : row], _DIVISIONS[row]), slice(row - 2, row)
         guess = expected[row] + factors @ (roots[own] - expected[own])
         guess = np.where(np.isnan(guess), factors @ roots[own], guess)
-    # Levels that are closer than they move between grids may trade their characters, so all share the largest move.
-    moves = np.abs(guess - before)
-    return np.where(np.isnan(guess), before, guess), 0.05 * np.maximum(moves, np.nanmax(moves, initial=0))
+    return np.where(np.isnan(guess), before, guess), 0.03 * np.abs(guess - before)

@@ -39,7 +39,7 @@ def molecule(collision: Collision, pole: Pole) -> Molecule:
     weights = np.sum(values**2, axis=0)
     if not weights.sum() > 0:
         assert channels.entrance is not None
-        return Molecule(0, Label(channels.labels[channels.entrance], 1.0), None, {})
+        return Molecule(0, label_from(np.ones(1), (channels.labels[channels.entrance],)), None, {})
     values, weights = values @ channels.vectors.T / math.sqrt(weights.sum()), weights / weights.sum()
     step = 1e-5 * max(abs(x), 1.0)
     above, below = (problem.frame(x + side * step).stack("primitive").dense for side in (1, -1))
