@@ -56,3 +56,10 @@ def test_other_tolerances(seed, share):
         assert np.all(np.abs(found - true) <= accuracy.WORST * result.errors + doubts)
     else:
         assert result.warnings
+
+
+@pytest.mark.parametrize("seed", [35, 68, 553, 568])
+def test_problems_that_have_proved_hard(seed):
+    total = accuracy.summary(accuracy.study([seed]))
+    assert (total["missed"], total["invented"], total["failed"]) == (0, 0, 0)
+    assert total["worst"] <= accuracy.WORST
