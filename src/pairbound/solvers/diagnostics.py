@@ -37,7 +37,8 @@ def range_warnings(survey: Survey, given: Settings, used: Settings, numbers: Arr
     """Box states, and states that feel an end which the user chose. `energies` are in Å⁻²."""
     assert used.r_min is not None and used.r_max is not None
     inside = (survey.r >= used.r_min) & (survey.r <= used.r_max)
-    r, lowest, found = survey.r[inside], survey.lowest[inside], []
+    r, lowest = survey.r[inside], survey.lowest[inside]
+    found: list[str] = []
     if len(r) < 3:
         return found
     rounding = 1e-12 * np.abs(survey.frames[0].internal).max()
