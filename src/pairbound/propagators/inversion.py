@@ -14,7 +14,7 @@ from .compiling import part
 from .layout import Layout, aligned
 from .vectors import TILE, WIDTH, all_above, exponent, load, magnitude, mantissa, negative, splat, store
 
-SMALLEST_PIVOT = 2e-3
+SMALLEST_PIVOT = 2e-2
 """Relative to 1/h. An unpivoted sweep can lose twice as many digits as its smallest pivot is small."""
 
 # A tally holds these four vectors for one member.
@@ -38,9 +38,10 @@ class Workspace(NamedTuple):
     panel: Array
     dense: Array
     integers: Array
+    smallest_pivot: float
 
 
-def workspace(layout: Layout) -> Workspace:
+def workspace(layout: Layout, smallest_pivot: float = SMALLEST_PIVOT) -> Workspace:
     padded = layout.rows * (1 if layout.lanes else WIDTH)
     return Workspace(
         (layout.lanes, layout.rows),
@@ -50,6 +51,7 @@ def workspace(layout: Layout) -> Workspace:
         aligned(2 * TILE * layout.rows),
         np.empty(padded * (padded + 32)),
         np.zeros(padded + 4, np.int32),
+        smallest_pivot,
     )
 
 
@@ -118,7 +120,7 @@ def invert(work: Workspace, a: Array, factor: float, b: Array, diagonal: Array, 
     add(work.inverse, a, factor, b)
     add_diagonal(work.form, work.inverse, 1.0, diagonal)
     sweep(work.form, work.inverse, work.pivots, work.panel)
-    least, sound = SMALLEST_PIVOT * scale, True
+    least, sound = work.smallest_pivot * scale, True
     for i in range(rows):
         sound &= all_above(magnitude(load(work.pivots, i * WIDTH)), splat(least))
     if sound:

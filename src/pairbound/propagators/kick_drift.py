@@ -18,7 +18,7 @@ from .._radial import Array
 from .algebra import add, add_diagonal, combine, multiply, sandwich, subtract_square
 from .compiling import kernel, part
 from .front import Front, Trail
-from .inversion import LOGARITHM, NODES, Workspace, count, invert, new_tallies, read_tallies, workspace
+from .inversion import LOGARITHM, NODES, SMALLEST_PIVOT, Workspace, count, invert, new_tallies, read_tallies, workspace
 from .layout import Layout, Stack, aligned, in_lanes, layout_for
 from .vectors import WIDTH, all_above, load, magnitude, muladd, splat, store
 
@@ -171,6 +171,7 @@ class KickDrift:
     midpoint: int
     weights: Array
     stages: Array
+    smallest_pivot: float = SMALLEST_PIVOT
 
     def levels(self, stack: Stack) -> Array | None:
         """The reference potential of each sector and channel."""
@@ -185,7 +186,7 @@ class KickDrift:
         layout = layout_for(front.y.shape[1], tiles=trail is not None)
         y = layout.pack(front.y)
         shifts = layout.pack_diagonals(np.broadcast_to(energies[:, None], front.y.shape[:2]))
-        tallies, work = new_tallies(len(y)), workspace(layout)
+        tallies, work = new_tallies(len(y)), workspace(layout, self.smallest_pivot)
         buffers = aligned(len(y), 3, shifts.shape[1]), aligned(3, layout.size), _constants(layout)
         kept = np.empty((0, 0)) if trail is None else trail.room(len(self.stages) - 1, layout)
         for start in range(0, len(stacks), layout.width):

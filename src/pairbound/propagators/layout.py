@@ -79,7 +79,8 @@ class Layout:
 
     def traces(self, packed: Array, count: int) -> Array:
         diagonal = np.diag(self.places)[:, None] + np.arange(self.width)
-        return packed[:, diagonal].sum(axis=1).ravel()[:count]
+        # Summed in one order for any number of members, so that threads change no digit.
+        return np.cumsum(packed[:, diagonal], axis=1)[:, -1].ravel()[:count]
 
     def totals(self, per_lane: Array, count: int) -> Array:
         """One number for each matrix, from a vector for each member."""

@@ -88,7 +88,10 @@ class Grids:
             parts = [own[:, k : 2 * division + k : 2].reshape(len(reference), -1) for k in range(3)]
             if start > stop:
                 edges, reference, parts = edges[::-1], reference[::-1], [part[::-1] for part in parts[::-1]]
-            legs.append(Leg(Following(edges, parts[0], parts[1], parts[2], reference), self._bases[side]))
+            stretch = Following(edges, parts[0], parts[1], parts[2], reference)
+            # A coarse grid has no use for the last digits, and pivoting would be much of its cost.
+            stretch.smallest_pivot *= min(max(division / 12, 0.3) ** 2, 1.0)
+            legs.append(Leg(stretch, self._bases[side]))
         return legs if start < stop else legs[::-1]
 
     def divided(self, division: int) -> Grid:

@@ -22,12 +22,7 @@ def choose_mesh(survey: Survey, settings: Settings, precision: float = 1e-10, de
     precision: the phase error that is negligible.
     deepest: the lowest energy of interest, in Å⁻²; all states should reach the matching point.
     """
-    assert settings.r_min is not None and settings.r_max is not None
-    inner, outer = survey.reach(DECAY)
-    low = settings.r_min if inner is None else max(settings.r_min, inner)
-    high = settings.r_max if outer is None else min(settings.r_max, outer)
-    if low >= high:
-        low, high = settings.r_min, settings.r_max
+    low, high = _reached(survey, settings, DECAY)
     r = np.concatenate([[low], survey.r[(survey.r > low) & (survey.r < high)], [high]])
     excess, decay = np.interp(r, survey.r, survey.lowest) - survey.top, np.interp(r, survey.r, survey.decay)
     phase = phase_along(r, excess)
@@ -49,6 +44,21 @@ def choose_mesh(survey: Survey, settings: Settings, precision: float = 1e-10, de
         match = settings.r_match
     r_diagonal, r_match = (float(edges[1:-1][np.abs(edges[1:-1] - one).argmin()]) for one in (turn, match))
     return Mesh(edges=tuple(edges.tolist()), divisions=(), r_basis=bottom, r_diagonal=r_diagonal), r_match, roughness
+
+
+def covers(mesh: Mesh, survey: Survey, settings: Settings) -> bool:
+    """Whether an earlier mesh spans what these states need, and no more than the range allows."""
+    (low, high), first, last = _reached(survey, settings, DECAY - 3), mesh.edges[0], mesh.edges[-1]
+    r_min, r_max = survey.settings.r_min, survey.settings.r_max
+    return first <= low and high <= last and (r_min is None or first >= r_min) and (r_max is None or last <= r_max)
+
+
+def _reached(survey: Survey, settings: Settings, decay: float) -> tuple[float, float]:
+    assert settings.r_min is not None and settings.r_max is not None
+    inner, outer = survey.reach(decay)
+    low = settings.r_min if inner is None else max(settings.r_min, inner)
+    high = settings.r_max if outer is None else min(settings.r_max, outer)
+    return (low, high) if low < high else (settings.r_min, settings.r_max)
 
 
 def _density(r: Array, excess: Array, decay: Array, core: float) -> Array:
@@ -80,6 +90,8 @@ def _split_rough(survey: Survey, edges: Array, core: float, precision: float) ->
     most = 4 * len(edges) + 600
     length = 1 / survey.wavevector
     low, high, left = edges[:-1], edges[1:], 0.0
+    # ψ² vanishes at the origin as this power of R, which an attraction in R⁻² lowers.
+    power = 1 + 2 * math.sqrt(min(max(0.25 + survey.lowest[0] * survey.r[0] ** 2, 0.0), 0.25))
     for turn in range(60):
         points = low[:, None] + (high - low)[:, None] * _NODES
         points[:, 0], points[:, -1] = beside(low, +1), beside(high, -1)
@@ -87,7 +99,7 @@ def _split_rough(survey: Survey, edges: Array, core: float, precision: float) ->
         tails = np.abs(_TAILS @ radial) @ survey.norms
         body, tail = tails[:, :2].max(axis=1), tails[:, 2:].max(axis=1)
         decay = np.interp(points[:, :: _ORDER // 2], survey.r, survey.decay).min(axis=1)
-        effect = tail * (high - low) * length * np.exp(-2 * decay) * (np.minimum(high / core, 1) ** 2 if core else 1)
+        effect = tail * (high - low) * length * np.exp(-2 * decay) * (np.minimum(high / core, 1) ** power if core else 1)
         rounding = 1e-13 * np.abs(radial).max(axis=1) @ survey.norms
         effect *= (tail > 0.02 * body) & (tail > rounding)
         rough = (effect > precision) & (high - low > 1e-11 * np.abs(high))

@@ -59,7 +59,7 @@ def saved(name: str, keys: str, **renamed: str) -> Callable[[Class], Class]:
 
 saved("boundary", "closed open basis")(Boundary)
 saved("propagator", "method step power tolerance")(Propagator)
-saved("mesh", "edges divisions r_basis r_diagonal")(Mesh)
+saved("mesh", "edges divisions r_basis r_diagonal free_ends")(Mesh)
 saved("settings", "r_min r_match r_max inner outer inner_digits short_range long_range r_switch mesh")(Settings)
 
 

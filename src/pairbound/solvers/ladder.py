@@ -42,7 +42,7 @@ class Ladder:
     def climb(self, divisions: tuple[int, ...] = DIVISIONS, least: int = 3) -> None:
         """Go through at least `least` of the grids, and on as far as is needed or useful."""
         self._in_field = self.grids.problem.variable is not None
-        self.nodes = first_nodes(self.window) if self._in_field else np.array(self.window)
+        self.nodes = first_nodes(self.grids.problem, self.window) if self._in_field else np.array(self.window)
         self.watched, self._sweeping = list(self.window), self._in_field
         worst: list[float] = []
         for division in divisions:
@@ -71,8 +71,8 @@ class Ladder:
                 self._sweeping |= self._in_field and not np.array_equal(roots.numbers, self.history.numbers)
         else:
             finder.add(np.linspace(*self.window, 8 if self.grids.problem.size <= 12 else 4), watched)
-            wanted = np.clip(finder.counts[[0, -1]] + (1, 0), *(self.numbers or (0, None)))
-            limits._check("states", abs(int(wanted[1] - wanted[0])), "This window")
+            first, last = self.numbers or (1, None)
+            limits._check("states", int(np.ptp(finder.counts.clip(first - 1, last))), "This window")
         if self._sweeping:
             self.nodes, self.unswept = sweep(finder, self.nodes, self.tolerance)
             roots = None
@@ -93,7 +93,7 @@ class Ladder:
         last = self.history.divisions[-1] if self.history.divisions else division
         correction = np.nan_to_num(np.abs(self.history.best() - self.history.x[-1])).max(initial=0) if last < division else 0
         # What `History.estimate` will give at least, on this grid and on the next.
-        least = correction / division**4
+        least = 6 * correction / division**4
         following = least * (last / (1.3 * division)) ** 4
         return 2.0 if following > 2 * self.tolerance else 0.3 if least > self.tolerance or len(self.history.divisions) < 2 else 0.08
 

@@ -79,11 +79,30 @@ class Problem:
         self.rows = np.flatnonzero(~equations._constant & (norms > 0))
         self.norms = norms[self.rows]
         self.propagations = 0
+        self._coefficients: dict[tuple[float, float], tuple[Array, Array]] = {}
 
     @property
     def is_linear(self) -> bool:
         """Whether the Hamiltonian is surely linear in the field, so that its extremes are at the ends of a window."""
         return not any(callable(term.coefficient) for term, _ in self.equations._terms)
+
+    def coefficients(self, window: tuple[float, float]) -> tuple[Array, Array]:
+        """Many values of the field, and the coefficient of each matrix at each."""
+        if window not in self._coefficients:
+            x = np.linspace(*window, 1025)
+            values = [self.equations.at(**{str(self.variable): one})._coefficients() for one in x.tolist()]
+            self._coefficients[window] = x, np.array(values)
+        return self._coefficients[window]
+
+    def extremes(self, window: tuple[float, float]) -> Array:
+        """Values of x whose potentials span all those in the window."""
+        if self.variable is None:
+            return np.zeros(1)
+        if self.is_linear:
+            return np.linspace(*window, 3)
+        x, values = self.coefficients(window)
+        places = np.arange(0, len(x), 16 if self.size <= 4 else 32 if self.size <= 12 else 128)
+        return x[np.unique(np.concatenate([places, values.argmin(axis=0), values.argmax(axis=0)]))]
 
     def radial(self, r: Array, *, strict: bool = True) -> Array:
         """f_k(R), a row for each distance."""

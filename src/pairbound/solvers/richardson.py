@@ -70,21 +70,23 @@ class History:
         return Roots(self.numbers, self.directions, x, np.where(np.isnan(self.fit(2)), np.inf, miss))
 
     def estimate(self) -> tuple[Array, Array]:
-        """The value at zero step and its error, which is infinite for a root that is on fewer than three grids."""
+        """The value at zero step and its error, which is infinite for a root that is on fewer than three grids.
+
+        Three differences measure the error. Each can vanish by chance, but hardly all at once. Their factors come
+        from the study in `benchmarks/accuracy.py`, and are larger while the series is young.
+        """
         value = self.best()
-        if len(self.divisions) < 3:
+        if len(self.divisions) < 3 or not len(value):
             return value, np.full(len(value), np.inf)
-        two, three = self.fit(2), self.fit(3)
-        correction, second = np.abs(three - self.x[-1]), np.abs(three - two)
-        # Either difference can vanish by chance, but hardly both; the ratio of terms is about (kh)².
-        ratio = 1 / self.divisions[-2] ** 2
-        steps = np.where(
-            np.isnan(third := np.abs(three - self.fit(3, back=1))),
-            2 * second + 0.2 * ratio * correction,
-            np.maximum(third, 0.3 * second) + ratio**2 * correction,
-        )
+        three, ratio = self.fit(3), 1 / self.divisions[-2] ** 2  # of successive terms, about (kh)²
+        first, second, third = (np.abs(three - other) for other in (self.x[-1], self.fit(2), self.fit(3, back=1)))
+        steps = 0.6 * third + 0.8 * second + 6 * ratio**2 * first
+        if np.isnan(third).any():
+            usual = np.median(np.nan_to_num(second / (first + 1e-300)))
+            steps = np.where(np.isnan(third), 2.5 * second + (0.8 * ratio + usual) * first, steps)
+        young = {3: 12.0, 4: 8.0}.get(self.divisions[-1], 1.0)
         roots = np.abs(weights(self.divisions[-3:])) @ self.errors[-3:]
-        return value, np.nan_to_num(steps + roots, nan=np.inf)
+        return value, np.nan_to_num(young * steps + roots, nan=np.inf)
 
 
 def _first_known(*choices: Array) -> Array:

@@ -9,7 +9,8 @@ from .. import limits
 from .._radial import Array
 from ..errors import InputError
 from .automatic import Grids
-from .cells import choose_mesh
+from .boundaries import WALL
+from .cells import choose_mesh, covers
 from .diagnostics import coarse_steps, range_warnings, too_coarse, turnover
 from .fixed_steps import fixed_grid
 from .ladder import DIVISIONS, Ladder, is_settled
@@ -18,7 +19,7 @@ from .polish import completed, polished
 from .problem import EPSILON, Problem
 from .richardson import History
 from .roots import RootFinder
-from .settings import Settings
+from .settings import Boundary, Settings
 from .survey import Survey
 
 Window = tuple[float, float]
@@ -42,6 +43,16 @@ def usual_tolerance(width: float) -> float:
     return min(1e-6, max(1e-10, 1e-6 * width))
 
 
+def _freed(given: Settings) -> Settings:
+    """Without the ends that a record had chosen for itself."""
+    mesh = given.mesh
+    if mesh is not None and mesh.free_ends[0] and given.r_min == mesh.edges[0]:
+        given = replace(given, r_min=None, inner=Boundary() if given.inner == WALL else given.inner)
+    if mesh is not None and mesh.free_ends[1] and given.r_max == mesh.edges[-1]:
+        given = replace(given, r_max=None, outer=Boundary() if given.outer == WALL else given.outer)
+    return given
+
+
 class Search:
     """Sets up the automatic grids for a window, which may be clipped to where states can be.
 
@@ -57,13 +68,13 @@ class Search:
         earlier: "Search | None" = None,
         tolerance: float | None = None,
     ) -> None:
+        self._recorded, given = given, _freed(given)
         self.problem, self.numbers, self.given, self.asked = problem, numbers, given, window
         self.warnings: list[str] = []
         self._tolerance = tolerance
         self.history: History | None = None
         self._guesses = earlier.history if earlier and earlier.problem.variable == problem.variable else None
-        values = [0.0] if problem.variable is None else np.linspace(*window, 3 if problem.is_linear else 9)
-        self.survey = survey = Survey(problem, problem.frames(np.array(values)), given)
+        self.survey = survey = Survey(problem, problem.frames(problem.extremes(window)), given)
         self.frame = survey.frames[len(survey.frames) // 2]
         self.top = problem.energy / problem.kinetic if problem.variable else self._highest(window[1])
         survey.resolve(self.top)
@@ -106,8 +117,9 @@ class Search:
             )
             if settings.inner.open is None:
                 settings = replace(settings, inner=replace(settings.inner, open="wall"))
-        if given.mesh is not None and given.r_match is not None:
-            return settings, 0.0
+        if given.mesh is not None and given.r_match is not None and covers(given.mesh, self.survey, settings):
+            ends = {name: getattr(self._recorded, name) for name in ("r_min", "inner", "r_max", "outer")}
+            return replace(settings, **{name: v for name, v in ends.items() if getattr(given, name) != v}), 0.0
         precision, bottom = 1e-10, self.top
         if self.problem.variable is None:
             bottom = self.window[0] / self.problem.kinetic
@@ -115,6 +127,7 @@ class Search:
             allowed = 1e-5 * width if self.fixed else self._tolerance or usual_tolerance(width)
             precision = min(1e-6, 0.02 * allowed / (self.problem.kinetic * self.survey.wavevector**2))
         mesh, r_match, roughness = choose_mesh(self.survey, settings, max(precision, 1e-14), bottom)
+        mesh = replace(mesh, free_ends=(given.r_min is None, given.r_max is None))
         return replace(settings, mesh=mesh, r_match=r_match), roughness
 
     @property
@@ -188,7 +201,7 @@ class Search:
 
     def _automatic(self, tolerance: float) -> Found:
         ladder = self.ladder(tolerance)
-        recorded = self.given.mesh.divisions if self.given.mesh else ()
+        recorded = self.settings.mesh.divisions if self.settings.mesh else ()
         least = max(recorded, default=self.grids.coarsest - 1)
         ladder.climb((*recorded, *(d for d in DIVISIONS if d > least)), max(len(recorded), 3))
         self.history = history = ladder.history

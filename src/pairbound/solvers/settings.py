@@ -69,12 +69,14 @@ class Mesh:
     divisions: the sectors in a cell, for each grid in turn.
     r_basis, r_diagonal: inside `r_diagonal` the eigenvectors of H(r_basis) are the basis, and each channel has its
         own reference potential. Outside, the thresholds are the basis, and the lowest adiabat is the reference.
+    free_ends: whether r_min and r_max were chosen automatically; a search that reaches further chooses them again.
     """
 
     edges: tuple[float, ...]
     divisions: tuple[int, ...]
     r_basis: float
     r_diagonal: float
+    free_ends: tuple[bool, bool] = (False, False)
 
     def __repr__(self) -> str:
         return f"<Mesh: {len(self.edges) - 1} cells divided by {self.divisions}>"

@@ -10,7 +10,7 @@ from ..errors import InputError
 from .adiabat import LowestAdiabat
 from .boundaries import WALL
 from .problem import EPSILON, Frame, Problem
-from .settings import Settings
+from .settings import Boundary, Settings
 
 DECAY = 15.0
 """The range ends where every wavefunction has fallen by exp(−DECAY), so that no level feels the end."""
@@ -40,6 +40,11 @@ class Survey:
     """The lowest adiabat `lowest` at the distances `r`, in Å⁻², over the frames that a search will pass through."""
 
     def __init__(self, problem: Problem, frames: list[Frame], settings: Settings) -> None:
+        least, most = problem.equations.r_range
+        if settings.r_min is None and least not in (0, -math.inf):
+            settings = replace(settings, r_min=least, inner=WALL)
+        if settings.r_max is None and most < math.inf:
+            settings = replace(settings, r_max=most, outer=WALL)
         self.problem, self.frames, self.settings = problem, frames, settings
         self.warnings: list[str] = []
         self.threshold = min(float(frame.thresholds[0].min()) for frame in frames)
@@ -48,6 +53,7 @@ class Survey:
         self._probe()
         self._adiabat.anchor(self.radial[-1:], everywhere=True)
         self.lowest = self._adiabat(self.radial)
+        self._close_in()
         self.top = math.nan
         self.decay = np.empty(0)
 
@@ -64,32 +70,65 @@ class Survey:
         kinks = np.array(self.problem.equations.kinks[:200])
         r = np.unique(np.concatenate([r, marks, even, kinks, (kinks[1:] + kinks[:-1]) / 2]))
         r = r[(r >= start) & (r <= high) & ((r != 0) | (least < 0))]
-        radial = self.problem.radial(r, strict=False)
-        with np.errstate(all="ignore"):
-            sound = np.abs(radial) @ self.norms < 1e150
-        if given.r_min is not None and given.r_max is not None:
-            self.problem.radial(r[~sound & (r >= low)][:1])
-        edges = np.flatnonzero(np.diff(np.concatenate([[0], sound, [0]]))).reshape(-1, 2)
-        first, last = edges[np.diff(edges).argmax()] if len(edges) else (0, 0)
-        if last - first < 2:
-            self.problem.radial(r[np.abs(r - 4).argmin() :][:1])
-            raise InputError("The potential is not finite over any range of distances. Check its units and formula.")
+        for turn in range(6):
+            radial = self.problem.radial(r, strict=False)
+            with np.errstate(all="ignore"):
+                sizes = np.abs(radial) @ self.norms
+            sound = sizes < 1e150
+            if given.r_min is not None and given.r_max is not None:
+                self.problem.radial(r[~sound & (r >= low)][:1])
+            edges = np.flatnonzero(np.diff(np.concatenate([[0], sound, [0]]))).reshape(-1, 2)
+            first, last = edges[np.diff(edges).argmax()] if len(edges) else (0, 0)
+            if last - first < 2:
+                self.problem.radial(r[np.abs(r - 4).argmin() :][:1])
+                raise InputError("The potential is not finite over any range of distances. Check its units and formula.")
+            if not first or turn == 5 or sizes[first] * (r[first] - r[first - 1]) ** 2 > 1e6:
+                break
+            # The wall, and the well too, may lie between an overflow and the next point.
+            r = np.union1d(r, np.linspace(r[first - 1], r[first], 17))
         self._undefined = r[max(first - 1, 0) : first], r[last : last + 1]
         self._from_origin = start == 0 and not first and least >= 0
         self.r, self.radial = r[first:last], radial[first:last]
 
+    def _close_in(self) -> None:
+        """Look more closely at each dip that may be the edge of a narrow well."""
+        for _ in range(12):
+            r, height = self.r, self.lowest - self.threshold
+            middle, span = height[1:-1], r[2:] - r[:-2]
+            lower, higher = np.sort([height[2:], height[:-2]], axis=0) - middle
+            sharp = (lower >= 0) & ((lower > 0.5 * np.abs(middle)) | (higher > 2 * np.abs(middle)))
+            spike = (middle < -self._rounding - 1e-290) & (lower > 0.5 * np.abs(middle))
+            dips = 1 + np.flatnonzero(sharp & (spike | (higher * span**2 > 4)) & (span > 1e-9 * np.abs(r[1:-1])))
+            if not len(dips) or len(r) > 2000:
+                return
+            cells = np.union1d(dips - 1, dips)
+            self._insert((r[cells, None] + np.diff(r)[cells, None] * np.arange(1, 4) / 4).ravel())
+
+    @property
+    def _rounding(self) -> float:
+        return 1e3 * EPSILON * max(float(np.abs(frame.internal).max()) for frame in self.frames)
+
+    @property
+    def _open_ends(self) -> list[tuple[int, int]]:
+        """The indices of the last point and of one well before it, on each side where the range is unlimited."""
+        back = min(8, len(self.r))
+        left = self.problem.equations.r_range[0] == -math.inf and self.settings.r_min is None
+        return [(-1, -back)] * (self.settings.r_max is None) + [(0, back - 1)] * left
+
+    def _level(self, last: int, before: int) -> float:
+        beyond, within = np.abs(self.radial[[last, before]]) @ self.norms
+        return self.threshold if beyond <= 0.7 * within else float(self.lowest[last])
+
     @property
     def ceiling(self) -> float:
         """The highest energy at which states are confined."""
-        if self.settings.r_max is not None:
-            return math.inf
-        beyond, before = np.abs(self.radial[[-1, max(-8, -len(self.r))]]) @ self.norms
-        return self.threshold if beyond <= 0.7 * before else float(self.lowest[-1])
+        return min((self._level(*end) for end in self._open_ends), default=math.inf)
 
     @property
     def confines(self) -> bool:
-        """Whether the potential is still rising far above the threshold at the last point, as in a trap."""
-        return bool(self.lowest[-1] - self.threshold > 2 * max(self.lowest[-min(8, len(self.r))] - self.threshold, 1e-12))
+        """Whether the potential is still rising far above the threshold at the last points, as in a trap."""
+        height = self.lowest - self.threshold
+        return all(height[last] > 2 * max(height[before], 1e-12) for last, before in self._open_ends or [(-1, -2)])
 
     @property
     def floor_is_sure(self) -> bool:
@@ -126,10 +165,12 @@ class Survey:
             return
         r, excess = self.r, self.lowest - top
         walls = np.flatnonzero((excess[:-1] > 0) & (excess[1:] < excess[:-1]) & (excess[:-1] >= np.roll(excess, 1)[:-1]))
-        for peak in walls[walls > 0][::-1]:
+        for peak in walls[walls > 0]:
             hole = int(excess[:peak].argmin())
             depth = max(np.ptp(self.lowest[peak + int(excess[peak:].argmin()) :][[0, -1]]), -excess[peak:].min())
-            unbounded = hole == 0 or r[hole] < 0.5
+            # A barrier with no well outside it, such as a centrifugal one, is not the wall of anything.
+            outside = phase_along(r[peak:], excess[peak:] - max(excess[-1], 0) * (not self.confines) + self._rounding)
+            unbounded = (hole == 0 or 0 < r[hole] < 0.5) and outside[-1] > 0.5
             collapses = hole == 0 and excess[0] * r[0] ** 2 < -0.25 and excess[0] * r[0] ** 2 < excess[1] * r[1] ** 2
             if collapses or (unbounded and -excess[hole] > 100 * min(depth, max(excess[peak], depth / 1e3))):
                 if not collapses:
@@ -145,6 +186,10 @@ class Survey:
         """Look closely wherever states up to the energy `top` can reach."""
         self.top = top
         self._leave_turnover(top)
+        pull = (top - self.lowest[-1] - self._rounding) * self.r[-1] ** 2
+        if self.settings.r_max is None and self.r[-1] == _PROBES[-1] and 1e-10 < pull < 0.25:
+            # A tail in R⁻³ still turns the phase of a state at threshold.
+            self._insert(np.geomspace(_PROBES[-1], 1e13, 41)[1:])
         for turn in range(12):
             r, excess = self.r, self.lowest - top
             self.decay = decay_from(self._seeds(excess), r, excess)
@@ -229,7 +274,7 @@ class Survey:
             if moved is not None and (given.r_match is None or moved < given.r_match):
                 r_min = moved
         if r_min is None:
-            r_min, inner = (low, WALL) if low is not None else (self._innermost(), WALL)
+            r_min, inner = (low, WALL) if low is not None else self._innermost()
         elif r_min == 0 and inner.open is None and self.problem.equations.r_range[0] == 0:
             inner = replace(inner, open="wall", closed="wall" if inner.closed == "wkb" else inner.closed)
         if r_max is None:
@@ -240,9 +285,12 @@ class Survey:
             r_min, r_max = (r_min, r_min + 1.0) if given.r_max is None else (r_max / 2, r_max)
         return replace(given, r_min=r_min, inner=inner, r_max=r_max, outer=outer, inner_digits=None)
 
-    def _innermost(self) -> float:
+    def _innermost(self) -> tuple[float, Boundary]:
         if self._from_origin and (self.lowest[0] - self.top) * self.r[0] ** 2 > -0.25:
-            return 0.0
+            return 0.0, WALL
+        if self.r[0] == -_PROBES[-1] and (self.lowest[0] - self.top + self._rounding) * self.r[0] ** 2 > -0.25:
+            felt = np.abs(self.radial - self.radial[0]) @ self.norms * (1 + np.abs(self.r)) > 1e-12
+            return float(self.r[max(int(felt.argmax()) - 1, 0)]), Boundary(open=0.0)
         if self.decay[0] < DECAY / 2:
             self.problem.radial(self._undefined[0])
         if self.lowest[0] <= self.top:
@@ -255,13 +303,12 @@ class Survey:
                 f"The potential turns over at {self.r[0]:.4g} Å, and its barrier is too low to confine the states "
                 "fully. A hard wall stands there, and the errors leave out its effect."
             )
-        return float(self.r[0])
+        return float(self.r[0]), WALL
 
     def _outermost(self) -> float:
         """At a threshold, where what is left of the potential no longer turns the phase."""
         self.problem.radial(self._undefined[1])
-        excess = self.lowest - self.top
-        rounding = 1e3 * EPSILON * max(np.abs(frame.internal).max() for frame in self.frames)
+        excess, rounding = self.lowest - self.top, self._rounding
         if (excess[-1] + rounding) * self.r[-1] ** 2 < -0.25:
             raise InputError(
                 "States at this energy are not confined: a channel is open, or the potential falls so slowly that "

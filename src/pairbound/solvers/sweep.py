@@ -9,6 +9,7 @@ import numpy as np
 
 from .._radial import Array
 from .deflation import deflated
+from .problem import Problem
 from .roots import RootFinder
 
 _FIRST_NODES = 13
@@ -16,16 +17,30 @@ _MOST_NODES = 4000
 _SMOOTH = 0.08  # a hidden pair gives at least 0.3
 
 
-def first_nodes(window: tuple[float, float]) -> Array:
+def first_nodes(problem: Problem, window: tuple[float, float]) -> Array:
     fractions = np.linspace(0, 1, _FIRST_NODES)
     nodes = window[0] + (window[1] - window[0]) * (fractions + np.sin(np.pi * fractions / 2) ** 2) / 2
     nodes[[0, -1]] = window
+    if problem.is_linear:
+        return nodes
+    # A coefficient may swing between any two nodes, and costs little to look at closely.
+    x, values = problem.coefficients(window)
+    scale = np.ptp(values, axis=0) + 1e-9 * np.abs(values).max(axis=0) + 1e-300
+    for _ in range(12):
+        places = np.unique(np.searchsorted(x, nodes).clip(0, len(x) - 1))
+        chords = np.column_stack([np.interp(x, x[places], own[places]) for own in values.T])
+        missed = np.unique(np.searchsorted(nodes, x[(np.abs(values - chords) / scale).max(axis=1) > 0.03]))
+        if not len(missed):
+            break
+        nodes = np.union1d(nodes, (nodes[missed - 1] + nodes[missed]) / 2)
     return nodes
 
 
 def sweep(finder: RootFinder, nodes: Array, tolerance: float) -> tuple[Array, list[tuple[float, float]]]:
     """Add to `nodes` until nothing can hide between them. Also returns the intervals where that took too many."""
-    resolution = max(tolerance, 1e-9 * (finder.window[1] - finder.window[0]))
+    width = finder.window[1] - finder.window[0]
+    # A loose tolerance is no reason to lose two crossings that lie within it.
+    resolution = min(max(tolerance, 1e-9 * width), 1e-7 * width)
     while True:
         finder.add(np.empty(0), nodes)
         finder.refine(0.01 * resolution, relative=1e-3, every=True)
