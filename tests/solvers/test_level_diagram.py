@@ -1,5 +1,8 @@
 """Level diagrams against oscillators, square wells, and searches from nothing."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -101,9 +104,16 @@ def test_moving_thresholds_and_searches_from_nothing():
 
 
 def test_each_field_starts_from_the_last():
-    block, window = oscillators(0.3), (0.1, 30)
-    diagram = pb.level_diagram(block, field=np.linspace(1, 2, 60), energy=window)
-    assert diagram.propagations / 60 < 0.6 * pb.bound_states(block.at(magnetic=1.5), energy=window).propagations
+    """Then a state needs one or two propagations on each of three grids."""
+    diagram = pb.level_diagram(oscillators(0.3), field=np.linspace(1, 2, 60), energy=(0.1, 30))
+    assert diagram.propagations < 6 * np.count_nonzero(diagram.numbers)
+
+
+def test_example_ends_at_the_resonances():
+    """The field is that of FIELD 2025.0."""
+    diagram = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "level_diagram.py"))["diagram"]
+    ends = np.array([end.field for end in diagram.ends if end.at_threshold])
+    assert len(ends) == 6 and np.abs(ends - 546.7713).min() < 0.01
 
 
 def test_result_is_saved_and_drawn(tmp_path):

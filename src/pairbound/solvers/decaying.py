@@ -151,19 +151,20 @@ def _roots(logarithms: Array) -> tuple[float, Array, Array]:
     misfit, series, tail = best
     if misfit >= _FITS:
         return misfit, np.empty(0, complex), np.empty(0)
-    roots = chebyshev.chebroots(series)
-    roots = roots[(np.abs(roots.real) < 1.02) & (np.abs(roots.imag) < 1)]
-    # Off the axis the error grows as the last term does.
-    growth = np.abs(roots + np.sqrt(roots - 1 + 0j) * np.sqrt(roots + 1 + 0j)) ** _ORDER
-    errors = tail * growth / np.abs(chebyshev.chebval(roots, chebyshev.chebder(series)))
-    kept = (errors < 1e-3) & ((np.abs(roots.real) <= 1 + 3 * errors) | (np.abs(roots.imag) < 0.05))
+    # Off the axis the error grows as the last term does, so terms that are only noise are best left out.
+    series = chebyshev.chebtrim(series, tail / 2)
+    roots = chebyshev.chebroots(series) + 0j
+    roots = roots[(np.abs(roots.real) < 1.1) & (np.abs(roots.imag) < 2)]
+    growth = np.abs(roots + np.sqrt(roots - 1 + 0j) * np.sqrt(roots + 1 + 0j)) ** len(series)
+    errors = 2 * tail * growth / np.abs(chebyshev.chebval(roots, chebyshev.chebder(series)))
+    kept = (errors < 0.015) & (np.abs(roots.real) <= 1 + np.maximum(3 * errors, 0.02 * (np.abs(roots.imag) < 0.05)))
     return misfit, roots[kept], errors[kept]
 
 
 def _merged(zeros: list[tuple[complex, float]], more: list[tuple[complex, float]]) -> list[tuple[complex, float]]:
     """Neighbouring pieces both see a zero near their common end; keep the better value."""
     for index, (zero, error) in enumerate(zeros):
-        twins = [one for one in more if abs(one[0] - zero) <= 10 * (one[1] + error) + 1e-9 * abs(zero)]
+        twins = [one for one in more if abs(one[0] - zero) <= 3 * (one[1] + error) + 1e-9 * abs(zero)]
         if twins:
             more.remove(twin := min(twins, key=lambda one: abs(one[0] - zero)))
             zeros[index] = min(twin, (zero, error), key=lambda one: one[1])
@@ -173,8 +174,8 @@ def _merged(zeros: list[tuple[complex, float]], more: list[tuple[complex, float]
 def _graded(window: Window, branches: list[float], least: float) -> tuple[list[Window], list[Window]]:
     """Pieces that shrink towards each branch point, and the slivers that are left about those."""
     steps = least * _GRADING ** np.arange(np.log(1 / _SLIVER) / np.log(_GRADING))
-    points, cuts = np.array(branches), set(window)
-    for branch in branches:
+    points, cuts = np.sort(branches), set(window)
+    for branch in points[np.diff(points, prepend=-np.inf) > 0.5 * least]:
         own = np.concatenate([branch - steps, branch + steps])
         nearest = np.abs(own[:, None] - points).min(axis=1) > 0.5 * np.abs(own - branch)
         cuts |= set(own[nearest & (own > window[0]) & (own < window[1])].tolist())

@@ -138,7 +138,7 @@ class Stepper:
         return levels
 
     def _predicted(self, x: float, numbers: Array) -> tuple[Array, Array, Array, Array]:
-        """For each number: its track, its energy and roots from polynomials in the field, the likely miss, its shape."""
+        """For each number: its track, its energy and roots by extrapolation, their likely miss, and its shape."""
         tracks, reach = np.full(len(numbers), -1), np.full(len(numbers), np.inf)
         expected, shapes = np.full((len(_DIVISIONS) + 1, len(numbers)), np.nan), np.full((4, len(numbers)), np.nan)
         if self._past and len(self._past[-1].numbers):

@@ -9,8 +9,9 @@ from .._radial import Array
 from .collision import Collision
 from .richardson import weights
 
-_RESIDUE_TOLERANCE = 3e-3
-_FIRST_DIVISION = 3
+_RESIDUE_TOLERANCE = 6e-3  # on the step of extrapolation, which leaves far less
+_FIRST_DIVISION = 2
+_NOISE = 1e-16  # of the range times the field: a smaller strength is lost in rounding
 
 
 @dataclass
@@ -48,7 +49,7 @@ def expansions(collision: Collision, poles: list[Pole]) -> Laurent:
     terms, last = np.full((2, len(poles), 2), np.nan, complex)
     errors, used = np.full(len(poles), np.inf), [list[int]() for _ in poles]
     for division in sorted({division for pole in poles for division in pole.divisions}):
-        settled = errors <= _RESIDUE_TOLERANCE * np.abs(terms[:, 0])
+        settled = errors <= _RESIDUE_TOLERANCE * np.abs(terms[:, 0]) + _NOISE * collision.scale * np.abs(places)
         own = [i for i, pole in enumerate(poles) if division in pole.divisions and not settled[i]]
         if not own:
             continue
@@ -83,7 +84,9 @@ def _fitted(collision: Collision, division: int, roots: Array, doubts: Array, ga
         shift = np.sum(differences * t * lengths, axis=1) / np.sum(differences * lengths, axis=1)
     known = 1j * roots.imag / far
     # Under a pole too weak to show its own place, the search's is better.
-    shift = np.where(np.abs(shift - known) * far <= np.minimum(near, 3 * doubts + 1e-8 * np.abs(roots)), shift, known)
+    shift = np.where(
+        np.abs(shift - known) * far <= np.minimum(2 * near, 10 * doubts + 1e-8 * np.abs(roots)), shift, known
+    )
     scales = np.abs(t)[:, :, None] ** -1.0
     c0, c1, c2 = (np.linalg.pinv(scales * powers) @ (scales * ((t - shift[:, None]) * lengths)[:, :, None]))[:, :, 0].T
     return np.column_stack([-(c0 + c1 * shift + c2 * shift**2) * far, c1 + 2 * c2 * shift])

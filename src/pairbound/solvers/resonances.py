@@ -62,7 +62,7 @@ def resonances(
         can_decay=can_decay,
         has_s_wave=has_s_wave,
         tolerance=allowed,
-        tolerance_met=all(pole.error <= allowed or pole.final for pole in poles),
+        tolerance_met=all(pole.error <= allowed for pole in poles),
         channels=equations.size,
         warnings=tuple(notes),
         proved=proved,
