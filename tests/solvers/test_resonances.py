@@ -117,6 +117,14 @@ def test_identical_fermions_have_a_p_wave_resonance_and_no_strength():
         assert (each.partial_wave, each.strength, each.background, each.width) == (1, None, None, None)
 
 
+def test_background_under_a_broad_pole_that_hardly_decays():
+    """The pole's term cancels in the mean of two fields on either side."""
+    block = pb.AlkaliPair("K39", "K39", l_max=2).block(threshold=((1, -1), (1, -1)))
+    (one,) = pb.resonances(block, field=(30, 40))
+    beside = pb.scattering_length(block, field=[one.field - 1, one.field + 1])
+    assert one.background == pytest.approx(beside.lengths.mean().real, rel=2e-3)
+
+
 def test_proof_and_empty_window():
     assert pb.resonances(feshbach(0.5).block, field=(0, 4), prove=True).proved
     assert "No resonances" in str(pb.resonances(feshbach(0.5).block, field=(3, 4)))

@@ -71,10 +71,11 @@ def _fitted(collision: Collision, division: int, roots: Array, doubts: Array, ga
         return collision.sample(division, (roots.real[:, None] + offsets).ravel()).lengths.reshape(-1, 2)
 
     sides = np.array([-1.0, 1.0])
-    near = np.maximum(np.maximum(5 * doubts, 1e-7 * np.abs(roots) + 1e-9), np.abs(roots.imag) / 20)
+    clear = np.minimum(1e-6 * np.abs(roots), gaps / 300) + 1e-9
+    near = np.maximum(np.maximum(5 * doubts, clear), np.abs(roots.imag) / 20)
     inner = beside(near[:, None] * sides)
-    far = 0.3 * near * np.sqrt(np.abs(inner[:, 1] - inner[:, 0]) / collision.scale)
-    far = np.maximum(np.minimum(far, gaps / 30), 3 * near)
+    height = np.abs(inner[:, 1] - inner[:, 0]) / collision.scale
+    far = np.maximum(np.minimum(0.3 * near * np.sqrt(height), gaps / 30), 3 * near)
     t = np.concatenate([near[:, None] * sides, far[:, None] * sides], axis=1) / far[:, None]
     lengths = np.concatenate([inner, beside(far[:, None] * sides)], axis=1)
     powers = t[:, :, None] ** np.arange(3)
@@ -84,9 +85,8 @@ def _fitted(collision: Collision, division: int, roots: Array, doubts: Array, ga
         shift = np.sum(differences * t * lengths, axis=1) / np.sum(differences * lengths, axis=1)
     known = 1j * roots.imag / far
     # Under a pole too weak to show its own place, the search's is better.
-    shift = np.where(
-        np.abs(shift - known) * far <= np.minimum(2 * near, 10 * doubts + 1e-8 * np.abs(roots)), shift, known
-    )
+    agrees = np.abs(shift - known) * far <= np.minimum(2 * near, 10 * doubts + 1e-8 * np.abs(roots))
+    shift = np.where(agrees | (height > 1), shift, known)
     scales = np.abs(t)[:, :, None] ** -1.0
     c0, c1, c2 = (np.linalg.pinv(scales * powers) @ (scales * ((t - shift[:, None]) * lengths)[:, :, None]))[:, :, 0].T
     return np.column_stack([-(c0 + c1 * shift + c2 * shift**2) * far, c1 + 2 * c2 * shift])
