@@ -52,7 +52,7 @@ class Ladder:
             self.errors = errors + self.rounding
             worst.append(float(errors.max(initial=0)))
             met = worst[-1] <= max(self.tolerance - self.rounding, self.rounding)
-            stuck = division >= 24 and math.isfinite(worst[-1]) and worst[-1] > 0.5 * min(worst[:-3], default=np.inf)
+            stuck = division >= 24 and math.isfinite(worst[-1]) and worst[-1] > 0.5 * min((w for w in worst[:-3] if w), default=np.inf)
             settled = not self.watched or division >= _MOST_TO_SETTLE
             if len(worst) >= (least if len(errors) else 2) and settled and (met or stuck):
                 return

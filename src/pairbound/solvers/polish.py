@@ -15,8 +15,12 @@ from .roots import RootFinder, Roots
 
 
 class Shapes(NamedTuple):
-    """For each root, or NaN. `doubts` are the residues' relative errors; `bends` bound |D''/2D'|."""
+    """For each root, or NaN. `doubts` are the residues' relative errors; `bends` bound |D''/2D'|.
 
+    x: where the root was on the grid that gave the residue.
+    """
+
+    x: Array
     residues: Array
     backgrounds: Array
     doubts: Array
@@ -46,8 +50,10 @@ def measured(finder: RootFinder, roots: Roots, before: Shapes) -> Shapes:
         change = np.abs(residues / before.residues - 1)
         doubts = np.where(np.isfinite(change), doubts + 0.01 + 0.5 * change, doubts + 0.3)
     bends = np.where(np.isfinite(bends) & (np.abs(second) * crowding < 3), bends, before.bends)
-    better = np.isfinite(doubts) & (residues * roots.directions < 0) & ~(doubts > 2 * before.doubts)
-    return Shapes(*np.where(better, (residues, backgrounds, doubts), before[:3]), bends)  # type: ignore[call-arg]
+    # Samples far from the root measure its shape badly, but that is no evidence against an earlier measurement.
+    local = np.isfinite(doubts) & ((np.abs(second) * crowding < 0.3) | np.isnan(before.doubts))
+    doubts = np.where(residues * roots.directions < 0, doubts, np.inf)
+    return Shapes._make([*np.where(local, (roots.x, residues, backgrounds, doubts), before[:4]), bends])
 
 
 def polished(finder: RootFinder, guess: Roots, shapes: Shapes, tolerance: float, watched: tuple[float, ...]) -> Roots:
@@ -63,6 +69,8 @@ def polished(finder: RootFinder, guess: Roots, shapes: Shapes, tolerance: float,
         traces = finder.traces[places]
         steps = np.abs(shapes.residues / (traces - shapes.backgrounds))
         doubts = shapes.doubts + np.abs(shapes.backgrounds / traces) + 2 * steps * crowding
+        # As the grid moves the root, it may move a node of the state onto the matching point, or off it.
+        doubts += np.abs((x - shapes.x) * shapes.backgrounds / shapes.residues)
         trusted = (doubts < 0.5) & (shapes.residues * traces * sides > 0)
         done = trusted & (2 * steps * doubts <= enough)
         x[done], errors[done] = (x - sides * steps)[done], (2 * steps * doubts)[done]

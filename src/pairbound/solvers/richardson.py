@@ -24,7 +24,7 @@ class History:
         self.divisions: tuple[int, ...] = ()
         self.numbers, self.directions = np.empty(0, int), np.empty(0, int)
         self.x, self.errors = np.empty((2, 0, 0))
-        self.shapes = Shapes(*np.empty((4, 0)))
+        self.shapes = Shapes(*np.empty((5, 0)))
 
     def record(self, division: int, roots: Roots) -> None:
         """Add a grid."""
