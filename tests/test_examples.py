@@ -33,12 +33,13 @@ def on_a_grid(block, r_min, r_max, points, count):
 
 def test_every_example_is_short_public_and_tested():
     scripts = sorted(FOLDER.glob("*.py"))
+    tests = [path.read_text(encoding="utf-8") for path in Path(__file__).parent.rglob("test_*.py")]
     assert scripts
     for script in scripts:
         text = script.read_text(encoding="utf-8")
         assert len(text.splitlines()) < 60
         assert "._" not in text
-        assert f'"{script.stem}"' in Path(__file__).read_text(encoding="utf-8")
+        assert any(f'"{script.stem}"' in test or script.name in test for test in tests), script.name
 
 
 @pytest.mark.parametrize(

@@ -110,3 +110,11 @@ def test_a_trap_that_moves_with_the_field():
 def test_the_record_of_a_narrower_window_misleads_nobody():
     record = pb.bound_states(morse(), energy=(None, -10)).settings
     assert_right_or_told(lambda: pb.bound_states(morse(), settings=record), morse_levels())
+
+
+def test_a_halo_state_that_coarse_grids_send_towards_the_threshold():
+    """Its binding energy is near ħ²/2μ(a − ā)², with ā = 79 bohr for rubidium."""
+    block = pb.AlkaliPair("Rb85", "Rb85").block(threshold=((2, -2), (2, -2)))
+    (state,) = pb.bound_states(block.at(magnetic=156.33166), energy=(-pb.units.MHz, 0))
+    length = pb.scattering_length(block, field=[156.33166]).lengths[0] - 79 * pb.units.bohr
+    assert -state.energy == pytest.approx(pb.units.kinetic / block.reduced_mass / length**2, rel=0.03)

@@ -8,10 +8,10 @@ import numpy as np
 from .. import limits
 from .._radial import Array
 from .automatic import Grids
-from .deflation import deflated
 from .polish import Shapes, completed, measured, polished
 from .richardson import History
 from .roots import RootFinder, Roots
+from .settling import is_settled, restless
 from .sweep import first_nodes, sweep
 
 DIVISIONS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
@@ -42,12 +42,12 @@ class Ladder:
     def climb(self, divisions: tuple[int, ...] = DIVISIONS, least: int = 3) -> None:
         """Go through at least `least` of the grids, and on as far as is needed or useful."""
         self._in_field = self.grids.problem.variable is not None
-        self.nodes = first_nodes(self.grids.problem, self.window) if self._in_field else np.array(self.window)
+        self.nodes = first_nodes(self.grids.problem, self.window) if self._in_field else np.linspace(*self.window, 7)[::2]
         self.watched, self._sweeping = list(self.window), self._in_field
         worst: list[float] = []
+        previous = None
         for division in divisions:
-            previous = self.finder if self.history.divisions else None
-            self._search(division, previous)
+            previous = self._search(division, previous)
             self.values, errors = self.history.estimate()
             self.errors = errors + self.rounding
             worst.append(float(errors.max(initial=0)))
@@ -57,20 +57,26 @@ class Ladder:
             if len(worst) >= (least if len(errors) else 2) and settled and (met or stuck):
                 return
 
-    def _search(self, division: int, previous: RootFinder | None) -> None:
+    def _search(self, division: int, previous: tuple[RootFinder, Roots] | None) -> tuple[RootFinder, Roots]:
         limits._check("steps", division * len(self.grids.edges), "This accuracy")
         self.finder = finder = RootFinder(self.grids.divided(division), self.window, self.numbers, self.rounding)
         tolerance = self.tolerance * self._share(division)
+        if self.watched:
+            # The errors of the roots must not hide what is beyond an end.
+            tolerance = min(tolerance, 1e-3 * (self.window[1] - self.window[0]) / (len(self.history.numbers) + 3))
         watched = (*self.window, *self.nodes.tolist()) if self._sweeping else tuple(self.watched)
+        extra = np.concatenate([np.empty(0), *(self._beside(x) for x in self.window if x in self.watched)])
         roots, expected = None, self._expected(division)
         if expected is not None:
-            roots = polished(finder, *expected, tolerance, watched)
+            finder.add(np.concatenate([expected[0].x, extra]), watched)
+            roots = polished(finder, *expected, tolerance)
             same_counts = all(finder.spectra[x][0] == self.counts.get(x) for x in watched if x in self.window)
             if self._sweeping or np.isnan(roots.errors).any() or not (same_counts or self._accounts_for(roots)):
                 roots = completed(finder, roots, tolerance)
                 self._sweeping |= self._in_field and not np.array_equal(roots.numbers, self.history.numbers)
         else:
-            finder.add(np.linspace(*self.window, 8 if self.grids.problem.size <= 12 else 4), watched)
+            finder.add(np.linspace(*self.window, 7 if self.grids.problem.size <= 12 and not self._in_field else 0), watched)
+            finder.add(extra)
             first, last = self.numbers or (1, None)
             limits._check("states", int(np.ptp(finder.counts.clip(first - 1, last))), "This window")
         if self._sweeping:
@@ -81,7 +87,14 @@ class Ladder:
         self.history.shapes = measured(finder, roots, self.history.shapes)
         self.counts |= {x: finder.spectra[x][0] for x in self.window if x in finder.spectra}
         if previous is not None:
-            self._settle(previous)
+            self._settle(previous, roots)
+        elif not self._in_field:
+            self.watched = [x for x in self.watched if x == self.window[1] or self.counts[x]]
+            if len(roots.x) > 2:
+                reach = (self.window[1] - self.window[0]) / (2 * len(roots.x)) * np.arange(3)
+                self.nodes = np.concatenate([self.window[0] + reach, self.window[1] - reach[::-1]])
+                finder.add(np.concatenate([self._beside(x) for x in self.watched]))
+        return finder, roots
 
     def _share(self, division: int) -> float:
         """Of the tolerance, for the roots on this grid. The more grids must follow, the less it weighs in the end."""
@@ -123,59 +136,42 @@ class Ladder:
                 guess = replace(guess, x=guess.x + miss, errors=0.1 * np.abs(miss))
         return guess, history.shapes
 
-    def _settle(self, previous: RootFinder) -> None:
+    def _beside(self, end: float) -> Array:
+        """The nodes that watch over an end of the window."""
+        return self.nodes[:3] if end == self.window[0] else self.nodes[-3:]
+
+    def _may_gain(self, end: float, count: int) -> bool:
+        """Whether a state that is wanted could come in at this end."""
+        first, last = self.numbers or (1, math.inf)
+        if self._in_field:
+            return first - 2 <= count <= last + 1
+        return count >= first if end == self.window[0] else count < last
+
+    def _settle(self, previous: tuple[RootFinder, Roots], roots: Roots) -> None:
         """Stop watching each point at which no state can change sides between this grid and zero step."""
         finder, history = self.finder, self.history
-        ratio = history.divisions[-1] / history.divisions[-2]
         shifts = np.abs(history.x[-1] - history.x[-2])
         # A root that is new to this grid has come at least from the nearer end.
         moves = np.where(np.isnan(shifts), np.abs(history.x[-1, :, None] - self.window).min(axis=1), shifts)
-        shifts = np.nan_to_num(shifts)
-        watched = []
+        error = np.nan_to_num(shifts).max(initial=0) / ((history.divisions[-1] / history.divisions[-2]) ** 4 - 1)
+        watched, moving = [], restless(self.nodes, previous, (finder, roots)) if self._sweeping else np.empty(0)
         for x in self.nodes.tolist() if self._sweeping else self.watched:
             is_end = x in self.window
             if (is_end and x not in self.watched) or (not is_end and np.any(np.abs(history.x[-1] - x) <= 3 * moves)):
                 continue
-            if x not in previous.spectra or x not in finder.spectra:
+            if x not in previous[0].spectra or x not in finder.spectra:
                 # A node that this grid added: beside it the sweep has just found or ruled out a dip.
                 continue
-            before, now = (history.divisions[-2], *previous.spectra[x]), (history.divisions[-1], *finder.spectra[x])
-            if self.numbers and not self.numbers[0] - 2 <= now[1] <= self.numbers[1] + 1:
+            before, now = (history.divisions[-2], *previous[0].spectra[x]), (history.divisions[-1], *finder.spectra[x])
+            if not self._may_gain(x, now[1]):
                 continue
-            if not is_settled(self.grids, before, now) or (is_end and self._lurking(x, shifts / (ratio**4 - 1))):
+            if not is_settled(self.grids, before, now):
+                watched.append(x)
+            elif is_end:
+                nodes = self._beside(x)
+                if error > np.ptp(nodes) or len(restless(nodes, previous, (finder, roots))):
+                    watched.append(x)
+            elif x in moving and x not in self.nodes[[1, 2, -3, -2]]:
                 watched.append(x)
         self.watched = watched
         self._sweeping = any(x not in self.window for x in watched)
-
-    def _lurking(self, end: float, errors: Array) -> bool:
-        """Whether a root lies within the grid's error of an end; it may be too narrow to show in the eigenvalues."""
-        finder, (low, high) = self.finder, self.window
-        reach = min(3 * errors.max() if errors.any() else 0.02 * (high - low) / self.history.divisions[-1] ** 4, (high - low) / 30)
-        if reach < self.tolerance:
-            return False
-        if not self._in_field:
-            levels = self.grids.problem.frame(end).thresholds[0] * self.grids.problem.kinetic
-            if np.abs(levels - end).min() < 100 * reach:
-                # At a threshold the determinant is not smooth, and states there are not narrow.
-                return False
-        inward = reach if end == low else -reach
-        x = end + inward * np.array([0, 1, 2])
-        finder.add(x[1:])
-        places = np.searchsorted(finder.x, x).clip(0, len(finder.x) - 1)
-        zeros = self.history.x[-1]
-        smooth = deflated(finder.x[places], finder.logarithms[places], zeros, np.ones(len(zeros)))
-        # A zero at a distance `reach` beyond the end bends the logarithm by 0.29.
-        return bool(2 * smooth[1] - smooth[0] - smooth[2] > 0.25)
-
-
-def is_settled(grids: Grids, before: tuple[int, int, Array], now: tuple[int, int, Array]) -> bool:
-    """Whether a node count is final, from (division, count, eigenvalues of the matching matrix) on two grids.
-
-    The eigenphases nearest zero, which are smooth through poles, must be further from it than they could still move
-    if they converged only as h².
-    """
-    wavevector = 2 / np.diff(grids.edges)[min(grids.match, len(grids.edges) - 2)]
-    phases = np.arctan(np.array([before[2], now[2]]) / wavevector)
-    margins = np.array([np.min(-phases % np.pi, axis=1), np.min(phases % np.pi, axis=1)])
-    drift = np.abs(margins[:, 1] - margins[:, 0]) / ((now[0] / before[0]) ** 2 - 1)
-    return before[1] == now[1] and bool(np.all(margins[:, 1] > drift))

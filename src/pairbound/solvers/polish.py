@@ -56,14 +56,14 @@ def measured(finder: RootFinder, roots: Roots, before: Shapes) -> Shapes:
     return Shapes._make([*np.where(local, (roots.x, residues, backgrounds, doubts), before[:4]), bends])
 
 
-def polished(finder: RootFinder, guess: Roots, shapes: Shapes, tolerance: float, watched: tuple[float, ...]) -> Roots:
+def polished(finder: RootFinder, guess: Roots, shapes: Shapes, tolerance: float) -> Roots:
     """The roots near a guess, with NaN errors for those that failed."""
     (low, high), enough = finder.window, max(tolerance, 0.1 * finder.rounding)
     x, errors = guess.x.copy(), np.full(len(guess.x), np.nan)
     crowding = _crowding(x, finder.window)
-    finder.add(x, watched)
+    finder.add(x)
     if not len(x) or not len(finder.x):
-        return guess
+        return replace(guess, errors=errors)
     with np.errstate(all="ignore"):
         sides, places = _sides(finder, guess, x)
         traces = finder.traces[places]

@@ -13,13 +13,14 @@ from .boundaries import WALL
 from .cells import choose_mesh, covers
 from .diagnostics import coarse_steps, range_warnings, too_coarse, turnover
 from .fixed_steps import fixed_grid
-from .ladder import DIVISIONS, Ladder, is_settled
+from .ladder import DIVISIONS, Ladder
 from .matching import Grid
 from .polish import completed, polished
 from .problem import EPSILON, Problem
 from .richardson import History
 from .roots import RootFinder
 from .settings import Boundary, Settings
+from .settling import is_settled
 from .survey import Survey
 
 Window = tuple[float, float]
@@ -237,9 +238,10 @@ class Search:
         self.history = guide.history
         finder = RootFinder(grid, self.window, self.numbers, 30 * guide.rounding)
         expected = replace(guide.history.expected(math.inf), errors=np.full(len(guide.values), 1e-4 * width))
+        finder.add(expected.x, (*self.window, *guide.watched))
         # Residues carry over only to the same matching point.
         shapes, alike = guide.history.shapes, self.record.r_match == self.settings.r_match
-        roots = polished(finder, expected, shapes._replace(doubts=shapes.doubts + (0.1 if alike else math.inf)), tolerance, (*self.window, *guide.watched))
+        roots = polished(finder, expected, shapes._replace(doubts=shapes.doubts + (0.1 if alike else math.inf)), tolerance)
         if np.isnan(roots.errors).any() or guide.watched or any(finder.spectra[x][0] != guide.counts[x] for x in self.window):
             roots = completed(finder, roots, tolerance)
         if not self.warnings or "too coarse" not in self.warnings[-1]:
