@@ -35,7 +35,7 @@ _SERIES_REACH = 4.0
 
 
 @part
-def _drift_terms(terms: Array, level: Array, energy: Array, h: float, tally: Array) -> None:
+def _drift_terms(terms: Array, level: Array, energy: Array, h: float, tally: Array, grows: bool) -> None:
     """Fill in y₁, y₂ and 1/y₂ for w = level − energy, and tally two drifts' own nodes and exponential growth."""
     y1, y2, growth = terms[0], terms[1], terms[2]
     for at in range(0, len(level), WIDTH):
@@ -59,7 +59,7 @@ def _drift_terms(terms: Array, level: Array, energy: Array, h: float, tally: Arr
                 decay = math.exp(-k * h) if k * h < 100 else 0.0
                 rest = 1 - decay * decay
                 y1[i], y2[i], growth[i] = k * (2 - rest) / rest, 2 * k * decay / rest, rest / (2 * k)
-                tally[LOGARITHM + i - at] += 2 * k * h
+                tally[LOGARITHM + i - at] += 2 * k * h * grows
             else:
                 growth[i] = math.sin(k * h) / k
                 y1[i], y2[i] = math.cos(k * h) / growth[i], 1 / growth[i]
@@ -127,10 +127,11 @@ def _propagate(
                 multiply(growth, h, ones)
                 y2 = y1
             elif not middle:
-                _drift_terms(terms[member], levels[stage // 2], energy, h, tally)
+                _drift_terms(terms[member], levels[stage // 2], energy, h, tally, midpoint != SERIES)
             add(diagonal, y1, -(left + right) if free and not middle else 0.0, energy)
             invert(work, own, factor, applied, diagonal, 1 / abs(h))
-            count(tally, work.pivots, growth, math.copysign(1.0, h), math.copysign(1.0, h))
+            # The automatic steps are too short for y₁ to have poles, and without 1/y₂ the determinant is far flatter.
+            count(tally, work.pivots, ones if midpoint == SERIES else growth, math.copysign(1.0, h), math.copysign(1.0, h))
             if len(trail):
                 add(trail[stage, : len(own)], work.inverse, 0.0, nothing)
                 multiply(trail[stage, len(own) :], 1.0, y2)

@@ -12,8 +12,8 @@ from .automatic import Grids
 from .deflation import deflated
 from .roots import RootFinder, Roots
 
-_RELATIVE = 0.25
-_ABSOLUTE = 0.03  # the bend from a zero four intervals away
+_RELATIVE = 0.5
+_ABSOLUTE = 0.05  # the bend from a zero three intervals away
 
 
 def is_settled(grids: Grids, before: tuple[int, int, Array], now: tuple[int, int, Array]) -> bool:
