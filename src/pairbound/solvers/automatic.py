@@ -60,7 +60,7 @@ class Grids:
     def coarsest(self) -> int:
         """The first division worth its while: a small problem costs the same on a finer grid."""
         microseconds = len(self.edges) * (0.15 + 0.002 * self.problem.size**3)
-        return 4 if microseconds < 25 else 2 if microseconds < 80 else 1
+        return 3 if microseconds < 25 else 2 if microseconds < 80 else 1
 
     def points(self, division: int) -> Array:
         """The edges of the sectors."""

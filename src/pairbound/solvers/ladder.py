@@ -11,7 +11,7 @@ from .automatic import Grids
 from .polish import Shapes, completed, measured, polished
 from .richardson import History
 from .roots import RootFinder, Roots
-from .settling import is_settled, restless
+from .settling import closing, is_settled, restless
 from .sweep import first_nodes, sweep
 
 DIVISIONS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
@@ -39,7 +39,7 @@ class Ladder:
     earlier: History | None = None
     """The same search on a slightly different problem, as a source of guesses."""
 
-    def climb(self, divisions: tuple[int, ...] = DIVISIONS, least: int = 3) -> None:
+    def climb(self, divisions: tuple[int, ...] = DIVISIONS, least: int = 4) -> None:
         """Go through at least `least` of the grids, and on as far as is needed or useful."""
         self._in_field = self.grids.problem.variable is not None
         self.nodes = first_nodes(self.grids.problem, self.window) if self._in_field else np.linspace(*self.window, 7)[::2]
@@ -71,6 +71,7 @@ class Ladder:
             finder.add(np.concatenate([expected[0].x, extra]), watched)
             roots = polished(finder, *expected, tolerance)
             same_counts = all(finder.spectra[x][0] == self.counts.get(x) for x in watched if x in self.window)
+            self._sweeping = self._sweeping or (self._in_field and self._contradicts(roots))
             if self._sweeping or np.isnan(roots.errors).any() or not (same_counts or self._accounts_for(roots)):
                 roots = completed(finder, roots, tolerance)
                 self._sweeping |= self._in_field and not np.array_equal(roots.numbers, self.history.numbers)
@@ -109,6 +110,14 @@ class Ladder:
         least = 6 * correction / division**4
         following = least * (last / (1.3 * division)) ** 4
         return 2.0 if following > 2 * self.tolerance else 0.3 if least > self.tolerance or len(self.history.divisions) < 2 else 0.08
+
+    def _contradicts(self, roots: Roots) -> bool:
+        """Whether some sample has a node count that these crossings do not explain."""
+        if self.numbers or np.isnan(roots.errors).any():
+            return False
+        offsets = self.finder.x[:, None] - roots.x
+        clear = (np.abs(offsets) > 3 * (roots.errors + self.rounding)).all(axis=1)
+        return bool(np.any((self.finder.counts - (offsets > 0) @ roots.directions)[clear] != self.counts[self.window[0]]))
 
     def _accounts_for(self, roots: Roots) -> bool:
         """Whether these are all the states that the counts at both ends of a window of energy call for."""
@@ -173,5 +182,9 @@ class Ladder:
                     watched.append(x)
             elif x in moving and x not in self.nodes[[1, 2, -3, -2]]:
                 watched.append(x)
+        if self._in_field:
+            watched += closing(roots, moves)
         self.watched = watched
-        self._sweeping = any(x not in self.window for x in watched)
+        # An end that is slow to settle has something near it, perhaps a pair that the counts there cannot show.
+        stubborn = self._in_field and bool(watched) and len(history.divisions) > 2
+        self._sweeping = stubborn or any(x not in self.window for x in watched)

@@ -83,7 +83,7 @@ class History:
         steps = 0.6 * third + 0.8 * second + 6 * ratio**2 * first
         if np.isnan(third).any():
             usual = np.median(np.nan_to_num(second / (first + 1e-300)))
-            steps = np.where(np.isnan(third), 2.5 * second + (0.8 * ratio + usual) * first, steps)
+            steps = np.where(np.isnan(third), 8 * second + (2.5 * ratio + 3 * usual) * first, steps)
         young = {3: 12.0, 4: 8.0}.get(self.divisions[-1], 1.0)
         roots = np.abs(weights(self.divisions[-3:])) @ self.errors[-3:]
         return value, np.nan_to_num(young * steps + roots, nan=np.inf)

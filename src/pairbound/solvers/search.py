@@ -204,7 +204,7 @@ class Search:
         ladder = self.ladder(tolerance)
         recorded = self.settings.mesh.divisions if self.settings.mesh else ()
         least = max(recorded, default=self.grids.coarsest - 1)
-        ladder.climb((*recorded, *(d for d in DIVISIONS if d > least)), max(len(recorded), 3))
+        ladder.climb((*recorded, *(d for d in DIVISIONS if d > least)), max(len(recorded), 3 if recorded else 4))
         self.history = history = ladder.history
         low, high = self.window
         inside = (ladder.values >= low) & (ladder.values <= high)
@@ -234,7 +234,7 @@ class Search:
         grid = self.fixed_grid()
         width = self.window[1] - self.window[0]
         guide = self.ladder(max(tolerance, 1e-5 * width))
-        guide.climb(DIVISIONS[DIVISIONS.index(self.grids.coarsest) :][:5])
+        guide.climb(DIVISIONS[DIVISIONS.index(self.grids.coarsest) :][:5], 3)
         self.history = guide.history
         finder = RootFinder(grid, self.window, self.numbers, 30 * guide.rounding)
         expected = replace(guide.history.expected(math.inf), errors=np.full(len(guide.values), 1e-4 * width))

@@ -45,8 +45,18 @@ def restless(nodes: Array, before: tuple[RootFinder, Roots], now: tuple[RootFind
     rise, change = np.ptp(new), np.ptp(new - old)
     if rise < 1e-3 and change > _RELATIVE * rise + 2 * noise.max():
         return nodes
+    # Nodes crowd together only beside a zero, and there the background cannot change this much.
+    if change > _ABSOLUTE + 2 * noise.max() and np.ptp(x) < 0.005 * np.ptp(now[0].window):
+        return nodes
     marked = np.convolve(changed, [1, 1, 1]) > 0
     return nodes[np.interp(nodes, x, marked) > 0]
+
+
+def closing(roots: Roots, moves: Array) -> list[float]:
+    """Where two opposite crossings are closer than their last moves allow, so that a finer grid may lose both."""
+    opposite = roots.directions[1:] != roots.directions[:-1]
+    near = np.diff(roots.x) < 5 * np.minimum(moves[1:], moves[:-1])
+    return ((roots.x[1:] + roots.x[:-1]) / 2)[opposite & near].tolist()
 
 
 def _smooth(nodes: Array, finder: RootFinder, roots: Roots) -> tuple[Array, Array]:
