@@ -1,6 +1,7 @@
 """The inversion at the heart of every step, with its node count, its determinant and its pivoted fallback."""
 
 import math
+import threading
 from typing import Any, NamedTuple
 
 import llvmlite.binding
@@ -41,7 +42,18 @@ class Workspace(NamedTuple):
     smallest_pivot: float
 
 
+_of_thread = threading.local()
+
+
 def workspace(layout: Layout, smallest_pivot: float = SMALLEST_PIVOT) -> Workspace:
+    """Each thread keeps its last one."""
+    last: Workspace | None = getattr(_of_thread, "last", None)
+    if last is None or last.places is not layout.places:
+        last = _of_thread.last = _new_workspace(layout)
+    return Workspace._make((*last[:-1], smallest_pivot))
+
+
+def _new_workspace(layout: Layout) -> Workspace:
     padded = layout.rows * (1 if layout.lanes else WIDTH)
     return Workspace(
         (layout.lanes, layout.rows),
@@ -51,7 +63,7 @@ def workspace(layout: Layout, smallest_pivot: float = SMALLEST_PIVOT) -> Workspa
         aligned(2 * TILE * layout.rows),
         np.empty(padded * (padded + 32)),
         np.zeros(padded + 4, np.int32),
-        smallest_pivot,
+        SMALLEST_PIVOT,
     )
 
 
@@ -63,8 +75,8 @@ def new_tallies(members: int) -> Array:
 
 def read_tallies(layout: Layout, tallies: Array, count: int) -> tuple[Array, Array]:
     """The node count and log |determinant| of each matrix."""
-    nodes, fraction, power, logarithm = tallies.reshape(len(tallies), 4, WIDTH).transpose(1, 0, 2)
-    return layout.totals(nodes, count), layout.totals(np.log(fraction) + math.log(2) * power + logarithm, count)
+    logarithms = np.log(tallies[:, MANTISSA:EXPONENT]) + math.log(2) * tallies[:, EXPONENT:LOGARITHM]
+    return layout.totals(tallies[:, :MANTISSA], count), layout.totals(logarithms + tallies[:, LOGARITHM:], count)
 
 
 @part

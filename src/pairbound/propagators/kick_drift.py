@@ -11,6 +11,7 @@ determinant of the solution grows. Inward propagation is outward propagation in 
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -147,6 +148,11 @@ def _factorise(work: Workspace, y: Array, tallies: Array, constants: Array, scal
         multiply(y[member], -1.0, work.inverse)
 
 
+@lru_cache(maxsize=8)
+def _ones(layout: Layout) -> Array:
+    return _constants(layout)
+
+
 def _constants(layout: Layout) -> Array:
     constants = aligned(2, WIDTH * layout.rows)
     constants[0] = 1
@@ -156,7 +162,7 @@ def _constants(layout: Layout) -> Array:
 def inertia(matrices: Array) -> tuple[Array, Array, Array]:
     """The number of negative eigenvalues, log |determinant| and trace of the inverse of each symmetric matrix."""
     layout = layout_for(matrices.shape[1])
-    packed, constants = layout.pack(matrices), _constants(layout)
+    packed, constants = layout.pack(matrices), _ones(layout)
     if not layout.lanes:
         packed[:, layout.spare_diagonal] = 1
     tallies = new_tallies(len(packed))
@@ -186,7 +192,7 @@ class KickDrift:
         """Carry each sample across. One stack serves all energies, or each energy has its own."""
         layout = layout_for(front.y.shape[1], tiles=trail is not None)
         y = layout.pack(front.y)
-        shifts = layout.pack_diagonals(np.broadcast_to(energies[:, None], front.y.shape[:2]))
+        shifts = layout.pack_constants(energies)
         tallies, work = new_tallies(len(y)), workspace(layout, self.smallest_pivot)
         buffers = aligned(len(y), 3, shifts.shape[1]), aligned(3, layout.size), _constants(layout)
         kept = np.empty((0, 0)) if trail is None else trail.room(len(self.stages) - 1, layout)

@@ -5,6 +5,8 @@ fields, which suits small N. Tiles: one matrix, as the lower triangle of 8 × 8 
 channels. Its products run near the processor's peak, which suits large N.
 """
 
+import ctypes
+import math
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -17,11 +19,9 @@ MOST_CHANNELS_IN_LANES = 12
 
 def aligned(*shape: int) -> Array:
     """Zeros that start on a cache line."""
-    size = 1
-    for extent in shape:
-        size *= extent
+    size = math.prod(shape)
     raw = np.zeros(size + WIDTH)
-    start = -raw.ctypes.data % 64 // 8
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(raw)) % 64 // 8
     return raw[start : start + size].reshape(shape)
 
 
@@ -48,6 +48,7 @@ class Layout:
             self._sources[_in_tiles(i[inside], j[inside])] = (high * channels + low)[inside]
         spare = np.arange(channels, channels if lanes else WIDTH * self.rows)
         self.spare_diagonal = _in_tiles(spare, spare)
+        self._diagonal = np.diag(self.places)[:, None] + np.arange(self.width)
         self._padding = np.flatnonzero(self._sources < 0)
         self._targets = self.places.ravel().astype(np.intp) // self.width
 
@@ -58,7 +59,7 @@ class Layout:
         """(count, N, N) to (members, size)."""
         flat = matrices.reshape(len(matrices), -1)
         if self.lanes:
-            return self._interleave(flat[:, self._sources])
+            return self._interleave(flat.take(self._sources, axis=1))
         packed = aligned(len(flat), self.size)
         np.take(flat, self._sources, axis=1, out=packed, mode="clip")
         packed[:, self._padding] = 0
@@ -67,7 +68,7 @@ class Layout:
     def unpack(self, packed: Array, count: int) -> Array:
         if self.lanes:
             packed = packed.reshape(len(packed), -1, WIDTH).transpose(0, 2, 1).reshape(len(packed) * WIDTH, -1)
-        return np.take(packed[:count], self._targets, axis=1).reshape(count, self.channels, self.channels)
+        return packed[:count].take(self._targets, axis=1).reshape(count, self.channels, self.channels)
 
     def pack_diagonals(self, diagonals: Array) -> Array:
         """(count, N) to (members, 8 × rows)."""
@@ -77,10 +78,17 @@ class Layout:
         packed[:, : self.channels] = diagonals
         return packed
 
+    def pack_constants(self, values: Array) -> Array:
+        """A multiple of the identity for each matrix, as diagonals."""
+        packed = aligned(self.members(len(values)), self.rows, WIDTH)
+        packed[:] = values.take(np.arange(len(packed) * self.width), mode="clip").reshape(-1, 1, self.width)
+        packed = packed.reshape(len(packed), -1)
+        packed[:, self.channels * self.width :] = 0
+        return packed
+
     def traces(self, packed: Array, count: int) -> Array:
-        diagonal = np.diag(self.places)[:, None] + np.arange(self.width)
         # Summed in one order for any number of members, so that threads change no digit.
-        return np.cumsum(packed[:, diagonal], axis=1)[:, -1].ravel()[:count]
+        return packed.take(self._diagonal, axis=1).cumsum(axis=1)[:, -1].ravel()[:count]
 
     def totals(self, per_lane: Array, count: int) -> Array:
         """One number for each matrix, from a vector for each member."""
@@ -89,7 +97,7 @@ class Layout:
     def _interleave(self, rows: Array) -> Array:
         """Spare lanes repeat the last row, so that they hold something harmless."""
         members = self.members(len(rows))
-        filled = rows[np.minimum(np.arange(members * WIDTH), len(rows) - 1)]
+        filled = rows.take(np.arange(members * WIDTH), axis=0, mode="clip")
         packed = aligned(members, rows.shape[1], WIDTH)
         packed[:] = filled.reshape(members, WIDTH, -1).transpose(0, 2, 1)
         return packed.reshape(members, -1)
@@ -122,7 +130,9 @@ class Stack:
 
     @cached_property
     def lanes(self) -> Array:
-        return in_lanes([self] * WIDTH)
+        packed = aligned(len(self.dense), layout_for(self.dense.shape[1]).size // WIDTH, WIDTH)
+        packed[:] = self.dense[:, *np.tril_indices(self.dense.shape[1]), None]
+        return packed.reshape(len(packed), -1)
 
     @cached_property
     def diagonals(self) -> Array:

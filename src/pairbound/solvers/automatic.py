@@ -27,14 +27,15 @@ class Grids:
     It never rises above `top`, the highest energy, which keeps the kicks of long steps from adding false nodes.
     """
 
-    def __init__(self, problem: Problem, settings: Settings, frame: Frame, top: float, r_tail: float) -> None:
+    def __init__(self, problem: Problem, settings: Settings, frame: Frame, top: float, r_tail: float, first_grids: tuple[int, ...] = (3, 4)) -> None:
         assert settings.mesh is not None
         self.problem, self.settings, mesh = problem, settings, settings.mesh
         self.edges = edges = np.array(mesh.edges)
         self.ends = ends_of(problem, settings, edges[0], edges[-1])
         self.r_tail = r_tail
         self._radial: dict[float, Array] = {}
-        self._evaluate([np.arange(9) / 8, np.arange(7) / 6])
+        # Each call of a Python potential has a price, so the first brings what the first few grids need.
+        self._evaluate([np.arange(2 * division + 1) / (2 * division) for division in first_grids])
         self.match, self._turn = (int(np.abs(edges - r).argmin()) for r in (settings.r_match, mesh.r_diagonal))
         at_edges = np.concatenate([self._radial[0.0], self._radial[1.0]]).reshape(2, len(edges) - 1, -1)
         inside: Basis = "thresholds"

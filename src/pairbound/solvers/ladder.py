@@ -8,6 +8,7 @@ import numpy as np
 from .. import limits
 from .._radial import Array
 from .automatic import Grids
+from .baseline import Baseline
 from .polish import Shapes, completed, measured, polished
 from .richardson import History
 from .roots import RootFinder, Roots
@@ -38,6 +39,10 @@ class Ladder:
     unswept: list[tuple[float, float]] = field(default_factory=list)
     earlier: History | None = None
     """The same search on a slightly different problem, as a source of guesses."""
+    baseline: tuple[Baseline, float] | None = None
+    """A search on the same mesh, and how much the problem has changed since."""
+    shortened: bool = False
+    """Whether the result rests on the baseline."""
 
     def climb(self, divisions: tuple[int, ...] = DIVISIONS, least: int = 4) -> None:
         """Go through at least `least` of the grids, and on as far as is needed or useful."""
@@ -49,6 +54,10 @@ class Ladder:
         for division in divisions:
             previous = self._search(division, previous)
             self.values, errors = self.history.estimate()
+            shifted = self.baseline and self.baseline[0].estimate(self.history, self.baseline[1])
+            if shifted and not self.watched and shifted[1].max(initial=0) <= self.tolerance - self.rounding:
+                self.values, self.errors, self.shortened = shifted[0], shifted[1] + self.rounding, True
+                return
             self.errors = errors + self.rounding
             worst.append(float(errors.max(initial=0)))
             met = worst[-1] <= max(self.tolerance - self.rounding, self.rounding)
@@ -65,19 +74,20 @@ class Ladder:
             # The errors of the roots must not hide what is beyond an end.
             tolerance = min(tolerance, 1e-3 * (self.window[1] - self.window[0]) / (len(self.history.numbers) + 3))
         watched = (*self.window, *self.nodes.tolist()) if self._sweeping else tuple(self.watched)
-        extra = np.concatenate([np.empty(0), *(self._beside(x) for x in self.window if x in self.watched)])
         roots, expected = None, self._expected(division)
         if expected is not None:
-            finder.add(np.concatenate([expected[0].x, extra]), watched)
-            roots = polished(finder, *expected, tolerance)
+            if previous is None and not self._in_field:
+                self._place_nodes(len(expected[0].x))
+            finder.add(np.concatenate([expected[0].x, self._extra()]), watched)
+            roots = polished(finder, *expected, tolerance, confirm=previous is None)
             same_counts = all(finder.spectra[x][0] == self.counts.get(x) for x in watched if x in self.window)
             self._sweeping = self._sweeping or (self._in_field and self._contradicts(roots))
             if self._sweeping or np.isnan(roots.errors).any() or not (same_counts or self._accounts_for(roots)):
                 roots = completed(finder, roots, tolerance)
                 self._sweeping |= self._in_field and not np.array_equal(roots.numbers, self.history.numbers)
         else:
-            finder.add(np.linspace(*self.window, 7 if self.grids.problem.size <= 12 and not self._in_field else 0), watched)
-            finder.add(extra)
+            in_lanes = self.grids.problem.size <= 12 and not self._in_field
+            finder.add(np.linspace(*self.window, 7) if in_lanes else self.nodes, watched)
             first, last = self.numbers or (1, None)
             limits._check("states", int(np.ptp(finder.counts.clip(first - 1, last))), "This window")
         if self._sweeping:
@@ -91,17 +101,27 @@ class Ladder:
             self._settle(previous, roots)
         elif not self._in_field:
             self.watched = [x for x in self.watched if x == self.window[1] or self.counts[x]]
-            if len(roots.x) > 2:
-                reach = (self.window[1] - self.window[0]) / (2 * len(roots.x)) * np.arange(3)
-                self.nodes = np.concatenate([self.window[0] + reach, self.window[1] - reach[::-1]])
-                finder.add(np.concatenate([self._beside(x) for x in self.watched]))
+            if expected is None:
+                self._place_nodes(len(roots.x))
+                finder.add(self._extra())
         return finder, roots
+
+    def _place_nodes(self, states: int) -> None:
+        """Three at each end of a window of energy, about half a spacing of levels apart."""
+        if states > 2:
+            reach = (self.window[1] - self.window[0]) / (2 * states) * np.arange(3)
+            self.nodes = np.concatenate([self.window[0] + reach, self.window[1] - reach[::-1]])
+
+    def _extra(self) -> Array:
+        return np.concatenate([np.empty(0), *(self._beside(x) for x in self.window if x in self.watched)])
 
     def _share(self, division: int) -> float:
         """Of the tolerance, for the roots on this grid. The more grids must follow, the less it weighs in the end."""
         if self.grids.coarsest > 2:
             # Samples cost next to nothing here, and sharp roots keep the estimate close to the true error.
-            return 0.002
+            return 0.01 if self.baseline else 0.002
+        if self.baseline and division >= 3:
+            return 0.08
         if division < 3:
             return 100.0 if division == 1 else 3.0
         last = self.history.divisions[-1] if self.history.divisions else division
@@ -136,13 +156,15 @@ class Ladder:
         if not history.divisions:
             there = ~np.isnan(earlier.x[row])
             guess = Roots(earlier.numbers[there], earlier.directions[there], earlier.x[row, there], np.full(there.sum(), np.inf))
-            shapes = earlier.shapes._replace(doubts=earlier.shapes.doubts + math.inf)
+            # Residues carry over only on the same mesh, and then only to aim the second sample.
+            shapes = earlier.shapes._replace(doubts=earlier.shapes.doubts + (0.05 if self.baseline else math.inf))
             return guess, Shapes(*np.array(shapes)[:, there])
         guess = history.expected(division)
-        if earlier.divisions[:row] == history.divisions and np.array_equal(history.numbers, earlier.numbers):
-            miss = earlier.x[row] - earlier.best(division, back=len(earlier.divisions) - row)
+        done = min(len(history.divisions), 3)
+        if earlier.divisions[:row][-done:] == history.divisions[-done:] and np.array_equal(history.numbers, earlier.numbers):
+            miss = earlier.x[row] - earlier.fit(done, division, back=len(earlier.divisions) - row)
             if not np.isnan(miss).any():
-                guess = replace(guess, x=guess.x + miss, errors=0.1 * np.abs(miss))
+                guess = replace(guess, x=guess.x + miss, errors=0.03 * np.abs(miss))
         return guess, history.shapes
 
     def _beside(self, end: float) -> Array:

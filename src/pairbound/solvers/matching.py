@@ -1,6 +1,7 @@
 """Propagation from both ends to the matching point."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -50,13 +51,16 @@ class Grid:
     outer: End
     inward: list[Leg]
 
-    @property
+    @cached_property
     def inversions(self) -> int:
         return sum(leg.stretch.inversions for leg in self.outward + self.inward)
 
     def sample(self, x: Array, spectra: int = 0) -> Samples:
         """Match at each x. No sample depends on the others, so any division among threads gives the same result."""
         size, width = self.problem.size, layout_for(self.problem.size).width
+        self.problem.propagations += len(x)
+        if len(x) <= 128 and self.inversions * len(x) * size**3 <= _WORK_FOR_THREADS:
+            return self._sample(x, spectra)
         workers = thread_count() if self.inversions * len(x) * size**3 > _WORK_FOR_THREADS else 1
         most = min(128, max(4, 2**19 // size**2))
         pieces = -(-len(x) // (most * workers)) * workers
@@ -65,7 +69,6 @@ class Grid:
         parts = list(
             with_threads(lambda at: self._sample(x[at : at + step], max(spectra - at, 0)), range(0, len(x), step))
         )
-        self.problem.propagations += len(x)
         return parts[0] if len(parts) == 1 else Samples(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _sample(self, x: Array, spectra: int) -> Samples:
@@ -113,6 +116,8 @@ def overlap(frame: Frame, old: Basis, new: Basis) -> Array | None:
 
 
 def turned(y: Array, frames: list[Frame], old: Basis, new: Basis) -> Array:
+    if old == new:
+        return y
     overlaps = [overlap(frame, old, new) for frame in frames]
     if all(matrix is None for matrix in overlaps):
         return y

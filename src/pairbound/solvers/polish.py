@@ -11,7 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._radial import Array
+from ..propagators.layout import MOST_CHANNELS_IN_LANES
 from .roots import RootFinder, Roots
+
+_MOST_SECANTS = 4
 
 
 class Shapes(NamedTuple):
@@ -56,47 +59,76 @@ def measured(finder: RootFinder, roots: Roots, before: Shapes) -> Shapes:
     return Shapes._make([*np.where(local, (roots.x, residues, backgrounds, doubts), before[:4]), bends])
 
 
-def polished(finder: RootFinder, guess: Roots, shapes: Shapes, tolerance: float) -> Roots:
-    """The roots near a guess, with NaN errors for those that failed."""
-    (low, high), enough = finder.window, max(tolerance, 0.1 * finder.rounding)
-    x, errors = guess.x.copy(), np.full(len(guess.x), np.nan)
-    crowding = _crowding(x, finder.window)
-    finder.add(x)
-    if not len(x) or not len(finder.x):
-        return replace(guess, errors=errors)
+def polished(finder: RootFinder, guess: Roots, shapes: Shapes, tolerance: float, *, confirm: bool = False) -> Roots:
+    """The roots near a guess, with NaN errors for those that failed.
+
+    confirm: accept none on one sample, since the shapes are those of another problem.
+    """
+    enough = max(tolerance, 0.1 * finder.rounding)
+    roots = replace(guess, x=guess.x.copy(), errors=np.full(len(guess.x), np.nan))
+    finder.add(guess.x)
+    if not len(guess.x) or not len(finder.x):
+        return roots
+    crowding = _crowding(guess.x, finder.window)
     with np.errstate(all="ignore"):
-        sides, places = _sides(finder, guess, x)
+        sides, places = _sides(finder, guess, guess.x)
         traces = finder.traces[places]
         steps = np.abs(shapes.residues / (traces - shapes.backgrounds))
         doubts = shapes.doubts + np.abs(shapes.backgrounds / traces) + 2 * steps * crowding
         # As the grid moves the root, it may move a node of the state onto the matching point, or off it.
-        doubts += np.abs((x - shapes.x) * shapes.backgrounds / shapes.residues)
+        doubts += np.abs((guess.x - shapes.x) * shapes.backgrounds / shapes.residues)
         trusted = (doubts < 0.5) & (shapes.residues * traces * sides > 0)
-        done = trusted & (2 * steps * doubts <= enough)
-        x[done], errors[done] = (x - sides * steps)[done], (2 * steps * doubts)[done]
+        done = trusted & (2 * steps * doubts <= enough) & (not confirm)
+        roots.x[done], roots.errors[done] = (guess.x - sides * steps)[done], (2 * steps * doubts)[done]
         # Overshoot, so that the two samples bracket the root.
-        steps = np.where(trusted, steps * (1 + 0.5 * doubts), np.minimum(guess.errors, 0.3 / crowding))
-        second = (guess.x - sides * np.maximum(steps, 30 * finder.rounding + enough)).clip(low, high)
-        first, logarithms = guess.x, finder.logarithms[places]
-        active = ~done & (sides != 0) & np.isfinite(second)
-        for _ in range(2):
-            if not active.any():
-                break
-            finder.add(second[active])
-            other_sides, places = _sides(finder, guess, second)
-            ratio = sides * other_sides * np.exp(finder.logarithms[places] - logarithms)
-            zero = second + (second - first) * ratio / (1 - ratio)
-            reach = np.abs([zero - first, zero - second])
-            doubts = reach.max(axis=0) * 2 * (shapes.bends + crowding)
-            error = reach.min(axis=0) * (doubts + finder.rounding / np.abs(second - first))
-            active &= (other_sides != 0) & (zero > low) & (zero < high) & (reach.max(axis=0) * crowding < 0.5)
-            done = active & (doubts < 0.5) & (error <= enough)
-            x[active], errors[done] = zero[active], error[done]
-            # A third sample is of use only beside an extrapolation; from a bracket the general search does better.
-            active &= ~done & (sides == other_sides)
-            first, sides, logarithms = second, other_sides, finder.logarithms[places]
-            second = (zero + 0.2 * (zero - second)).clip(low, high)
-    return replace(guess, x=x, errors=errors)
+        steps = np.where(trusted, steps * (1 + 0.3 * doubts), np.minimum(guess.errors, 0.3 / crowding))
+        second = guess.x - sides * np.maximum(steps, 30 * finder.rounding + enough)
+        first = _Point(guess.x, sides, finder.logarithms[places])
+        _secants(finder, roots, ~done & (sides != 0), first, second, shapes.bends, crowding, enough)
+    return roots
+
+
+class _Point(NamedTuple):
+    x: Array
+    sides: Array
+    logarithms: Array
+
+
+def _secants(
+    finder: RootFinder, roots: Roots, active: Array, first: _Point, x: Array, bends: Array, crowding: Array, enough: float
+) -> None:
+    """Fill in the active roots from D = (x − z) exp(a + bx), with b = 0 until there is a third sample to give it."""
+    (low, high), oldest = finder.window, None
+    active = active & np.isfinite(x)
+    for _ in range(_MOST_SECANTS):
+        if not active.any():
+            return
+        x = x.clip(low, high)
+        finder.add(x[active])
+        sides, places = _sides(finder, roots, x)
+        second, tilts = _Point(x, sides, finder.logarithms[places]), np.zeros(len(x))
+        for turn in range(1 if oldest is None else 4):
+            ratio = first.sides * sides * np.exp(second.logarithms - first.logarithms - tilts * (x - first.x))
+            zero = x + (x - first.x) * ratio / (1 - ratio)
+            if oldest is not None and turn < 3:
+                rise = oldest.logarithms - first.logarithms - np.log(np.abs((oldest.x - zero) / (first.x - zero)))
+                tilts, before = rise / (oldest.x - first.x), tilts
+        reach = np.abs([zero - first.x, zero - x])
+        unknown = 2 * (bends + crowding)
+        if oldest is not None:
+            curvature = 3 * (crowding + 0.3 * np.abs(tilts)) * crowding
+            unknown = np.abs(tilts - before) + curvature * np.abs(oldest.x - zero) + 0.01 * (np.abs(tilts) + crowding)
+        doubts = reach.max(axis=0) * unknown
+        errors = reach.min(axis=0) * (doubts + finder.rounding / np.abs(x - first.x))
+        active &= (sides != 0) & (zero > low) & (zero < high) & (reach.max(axis=0) * crowding < 0.5) & (zero != x)
+        done = active & (doubts < 0.5) & (errors <= enough)
+        roots.x[active], roots.errors[done] = zero[active], errors[done]
+        active &= ~done
+        if finder.grid.problem.size > MOST_CHANNELS_IN_LANES:
+            # Samples are dear, and from a bracket the general search needs fewer.
+            active &= (sides == first.sides) & (oldest is None)
+            zero = zero + 0.2 * (zero - x)
+        oldest, first, x = first, second, zero
 
 
 def completed(finder: RootFinder, roots: Roots, tolerance: float) -> Roots:

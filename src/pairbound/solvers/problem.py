@@ -12,6 +12,7 @@ from ..equations import CoupledEquations
 from ..propagators.layout import Stack
 
 EPSILON = float(np.finfo(float).eps)
+_MOST_BYTES_KEPT = 2**27
 
 
 class FixedBasis:
@@ -79,6 +80,7 @@ class Problem:
         self.rows = np.flatnonzero(~equations._constant & (norms > 0))
         self.norms = norms[self.rows]
         self.propagations = 0
+        self._frames: dict[float, Frame] = {}
         self._coefficients: dict[tuple[float, float], tuple[Array, Array]] = {}
 
     @property
@@ -117,7 +119,15 @@ class Problem:
     def frame(self, x: float) -> Frame:
         if self.variable is None:
             return self._only_frame
-        return Frame(self, self.equations.at(**{self.variable: float(x)}), shared=False)
+        frame = self._frames.get(x) or Frame(self, self.equations.at(**{self.variable: float(x)}), shared=False)
+        # A sweep returns to the same fields on each grid, and a frame can cost as much as a coarse propagation.
+        if len(self._frames) * 40 * (len(self.rows) + 1) * (self.size + 8) ** 2 < _MOST_BYTES_KEPT:
+            self._frames[x] = frame
+        return frame
+
+    def forget(self) -> None:
+        """Free the frames, since a result keeps its problem."""
+        self._frames.clear()
 
     def frames(self, x: Array) -> list[Frame]:
         """One frame that serves every energy, or one for each field."""

@@ -39,9 +39,10 @@ class RootFinder:
 
     def add(self, x: Array, watched: Array | tuple[float, ...] = ()) -> int:
         """Sample at those of `watched` and x that are new and in the window, keeping the spectra of the first."""
-        first = np.array([one for one in dict.fromkeys(map(float, watched)) if one not in self.spectra])
-        x = np.unique(x[(x >= self.window[0]) & (x <= self.window[1])])
-        x = np.concatenate([first, x[~_among(x, np.sort(np.concatenate([self.x, first])))]])
+        first = [one for one in dict.fromkeys(map(float, watched)) if one not in self.spectra]
+        low, high = self.window
+        fresh = set(x.tolist()).difference(self.x.tolist(), first)
+        x = np.array(first + sorted(one for one in fresh if low <= one <= high))
         if not len(x):
             return 0
         new = self.grid.sample(x, len(first))
@@ -56,7 +57,7 @@ class RootFinder:
 
     def _drop_reversals(self) -> None:
         """Rounding can flip the count back and forth beside a root; that must not make three roots of one."""
-        while True:
+        while (self.counts[1:] < self.counts[:-1]).any():
             change = np.diff(self.counts) * (np.diff(self.regimes) == 0)
             at = np.flatnonzero(change)
             if self.grid.problem.variable is None:
@@ -121,12 +122,6 @@ class RootFinder:
         numbers = self.counts[left][owner] + np.where(directions > 0, step + 1, -step)
         kept = slice(None) if self.numbers is None else (numbers >= self.numbers[0]) & (numbers <= self.numbers[1])
         return Roots(numbers[kept], directions[kept], zeros[owner][kept], errors[owner][kept])
-
-
-def _among(x: Array, ordered: Array) -> Array:
-    if not len(ordered):
-        return np.zeros(len(x), bool)
-    return ordered[np.minimum(np.searchsorted(ordered, x), len(ordered) - 1)] == x
 
 
 def _next(low: float, high: float, zero: float, many: int, enough: float, again: bool, slow: int) -> Array:

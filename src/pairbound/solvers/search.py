@@ -9,6 +9,7 @@ from .. import limits
 from .._radial import Array
 from ..errors import InputError
 from .automatic import Grids
+from .baseline import Baseline
 from .boundaries import WALL
 from .cells import choose_mesh, covers
 from .diagnostics import coarse_steps, range_warnings, too_coarse, turnover
@@ -74,7 +75,12 @@ class Search:
         self.warnings: list[str] = []
         self._tolerance = tolerance
         self.history: History | None = None
-        self._guesses = earlier.history if earlier and earlier.problem.variable == problem.variable else None
+        self.divisions: tuple[int, ...] = ()
+        """The grids that the result rests on, some perhaps through a baseline."""
+        earlier = earlier if earlier and earlier.problem.variable == problem.variable else None
+        self._guesses = earlier.history if earlier else None
+        self.baseline: Baseline | None = earlier.baseline if earlier else None
+        self._change: float | None = None
         self.survey = survey = Survey(problem, problem.frames(problem.extremes(window)), given)
         self.frame = survey.frames[len(survey.frames) // 2]
         self.top = problem.energy / problem.kinetic if problem.variable else self._highest(window[1])
@@ -121,6 +127,11 @@ class Search:
         if given.mesh is not None and given.r_match is not None and covers(given.mesh, self.survey, settings):
             ends = {name: getattr(self._recorded, name) for name in ("r_min", "inner", "r_max", "outer")}
             return replace(settings, **{name: v for name, v in ends.items() if getattr(given, name) != v}), 0.0
+        self._change = self.baseline.change(self.survey, settings) if self.baseline else None
+        if self.baseline and self._change is not None:
+            before = self.baseline.settings
+            ends = {name: getattr(before, name) for name in ("r_min", "inner", "r_max", "outer", "r_match", "mesh")}
+            return replace(settings, **ends), 0.0
         precision, bottom = 1e-10, self.top
         if self.problem.variable is None:
             bottom = self.window[0] / self.problem.kinetic
@@ -147,8 +158,7 @@ class Search:
             match = self.settings.r_match if self.given.r_match is None else self.given.r_match
             return replace(self.settings, mesh=None, r_match=match)
         assert self.settings.mesh is not None
-        divisions = self.history.divisions if self.history else ()
-        return replace(self.settings, mesh=replace(self.settings.mesh, divisions=divisions))
+        return replace(self.settings, mesh=replace(self.settings.mesh, divisions=self.divisions))
 
     def fixed_grid(self) -> Grid:
         grid, steps = fixed_grid(self.problem, self.record, self.frame, self.top, self.grids.r_tail)
@@ -165,7 +175,24 @@ class Search:
                 self._reach_bottom()
         else:
             rounding += (high - low) * 1e-12
-        return Ladder(self.grids, self.window, self.numbers, tolerance, rounding, earlier=self._guesses)
+        baseline = (self.baseline, self._change) if self.baseline and self._change is not None else None
+        return Ladder(self.grids, self.window, self.numbers, tolerance, rounding, earlier=self._guesses, baseline=baseline)
+
+    def _climbed(self, tolerance: float, most: int = len(DIVISIONS), least: int = 4) -> Ladder:
+        ladder, first = self.ladder(tolerance), self.grids.coarsest
+        recorded = self.settings.mesh.divisions if self.settings.mesh else ()
+        if ladder.baseline:
+            first = ladder.baseline[0].first_division(ladder.baseline[1], tolerance, cheap=first > 2)
+        divisions = (*recorded, *(d for d in DIVISIONS if d > max(recorded, default=first - 1)))
+        ladder.climb(divisions[:most], max(len(recorded), 3) if recorded else least)
+        self.history, self.divisions = ladder.history, ladder.history.divisions
+        if self.baseline and ladder.shortened:
+            self.divisions = self.baseline.history.divisions
+        elif self.problem.variable is None and not self.roughness and not recorded:
+            self.baseline = Baseline.of(self.survey, self.settings, ladder.history)
+        else:
+            self.baseline = None
+        return ladder
 
     def _reach_bottom(self) -> None:
         """The floor is an estimate unless the adiabat is exact and bounded, so check that no state is below it."""
@@ -196,17 +223,14 @@ class Search:
 
     def run(self, tolerance: float) -> Found:
         found = self._as_written(tolerance) if self.fixed else self._automatic(tolerance)
+        self.problem.forget()
         energies = self.problem.energies(found.x)
         self.warnings += range_warnings(self.survey, self.given, self.settings, found.numbers, energies)
         return found
 
     def _automatic(self, tolerance: float) -> Found:
-        ladder = self.ladder(tolerance)
-        recorded = self.settings.mesh.divisions if self.settings.mesh else ()
-        least = max(recorded, default=self.grids.coarsest - 1)
-        ladder.climb((*recorded, *(d for d in DIVISIONS if d > least)), max(len(recorded), 3 if recorded else 4))
-        self.history = history = ladder.history
-        low, high = self.window
+        ladder = self._climbed(tolerance)
+        history, (low, high) = ladder.history, self.window
         inside = (ladder.values >= low) & (ladder.values <= high)
         near = np.minimum(np.abs(ladder.values - low), np.abs(ladder.values - high)) <= ladder.errors
         for x in ladder.watched or ladder.values[near & np.isfinite(ladder.errors)][:1].tolist():
@@ -233,11 +257,9 @@ class Search:
         """A few automatic grids cost less than one of the user's, and tell where to sample it and what to expect."""
         grid = self.fixed_grid()
         width = self.window[1] - self.window[0]
-        guide = self.ladder(max(tolerance, 1e-5 * width))
-        guide.climb(DIVISIONS[DIVISIONS.index(self.grids.coarsest) :][:5], 3)
-        self.history = guide.history
+        guide = self._climbed(max(tolerance, 1e-5 * width), most=5, least=3)
         finder = RootFinder(grid, self.window, self.numbers, 30 * guide.rounding)
-        expected = replace(guide.history.expected(math.inf), errors=np.full(len(guide.values), 1e-4 * width))
+        expected = replace(guide.history.expected(math.inf), x=guide.values, errors=np.full(len(guide.values), 1e-4 * width))
         finder.add(expected.x, (*self.window, *guide.watched))
         # Residues carry over only to the same matching point.
         shapes, alike = guide.history.shapes, self.record.r_match == self.settings.r_match

@@ -86,7 +86,7 @@ class Waves:
 
     def __init__(self, search: Search, found: Found) -> None:
         self.search, self.found = search, found
-        finest = search.history.divisions[-1] if search.history else _PANEL
+        finest = max(search.divisions, default=_PANEL)
         self.division = _PANEL * min(-(-finest // _PANEL), 4)
         self._made: dict[int, Wave] = {}
 
