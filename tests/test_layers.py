@@ -8,7 +8,19 @@ import pytest
 import pairbound
 
 ROOT = Path(pairbound.__file__).parent
-ORDER = ("units", "angular", "equations", "potentials", "pairs", "propagators", "display", "solvers", "decks", "cli")
+ORDER = (
+    "units",
+    "angular",
+    "equations",
+    "potentials",
+    "pairs",
+    "propagators",
+    "display",
+    "solvers",
+    "results",
+    "decks",
+    "cli",
+)
 UNKNOWN_TO = {
     "propagators": {"equations", "potentials", "pairs"},
     "display": {"angular", "equations", "potentials", "pairs", "propagators"},
@@ -16,7 +28,8 @@ UNKNOWN_TO = {
     "decks": {"propagators"},
     "cli": {"propagators"},
 }
-FILES = sorted(path.relative_to(ROOT) for path in ROOT.rglob("*.py") if path.name != "__main__.py")
+ENTRIES = {ROOT / "__init__.py", ROOT / "__main__.py"}
+FILES = sorted(path.relative_to(ROOT) for path in ROOT.rglob("*.py") if path not in ENTRIES)
 
 
 def layer_of(path):

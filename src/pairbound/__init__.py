@@ -1,11 +1,12 @@
 """Bound states of interacting pairs of atoms and molecules, by the coupled-channel method.
 
 Units are cm⁻¹, Å, dalton and gauss; `pairbound.units` holds multipliers for others.
+Only what docs/api.md lists is public.
 """
 
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
+from ._lazy import lazy_names
 from ._version import __version__ as __version__
 
 # Names load on first use, so that `pairbound --help` does not wait for NumPy and Numba.
@@ -42,17 +43,42 @@ _HOMES = {
     "scan": "solvers.scan",
     "load": "solvers.storage",
 }
-_MODULES = ("angular", "limits", "pairs", "potentials", "units")
-__all__ = sorted(_HOMES)
+_MODULES = ("angular", "limits", "pairs", "potentials", "results", "units")
 
-
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        return import_module(f".{name}", __name__)
-    if name not in _HOMES:
-        raise AttributeError(f"module 'pairbound' has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, *_MODULES]
+if TYPE_CHECKING:
+    from . import (
+        angular as angular,
+        limits as limits,
+        pairs as pairs,
+        potentials as potentials,
+        results as results,
+        units as units,
+    )
+    from .equations import CoupledEquations as CoupledEquations, Term as Term
+    from .errors import ConvergenceError as ConvergenceError, InputError as InputError, PhysicsWarning as PhysicsWarning
+    from .pairs import (
+        AlkaliPair as AlkaliPair,
+        AsymmetricTop as AsymmetricTop,
+        AtomRotor as AtomRotor,
+        AtomSurface as AtomSurface,
+        AtomTop as AtomTop,
+        AtomTriplet as AtomTriplet,
+        AtomVibrotor as AtomVibrotor,
+        LinearRotor as LinearRotor,
+        SymmetricTop as SymmetricTop,
+        TopRotor as TopRotor,
+        TwoRotors as TwoRotors,
+        Vibrotor as Vibrotor,
+    )
+    from .potentials.expansion import Expansion as Expansion
+    from .solvers.adiabats import adiabats as adiabats
+    from .solvers.level_diagram import level_diagram as level_diagram
+    from .solvers.resonances import resonances as resonances
+    from .solvers.scan import scan as scan
+    from .solvers.scattering import scattering_length as scattering_length
+    from .solvers.searches import bound_states as bound_states, count_states as count_states, crossings as crossings
+    from .solvers.settings import Boundary as Boundary, Propagator as Propagator, Settings as Settings
+    from .solvers.storage import load as load
+    from .solvers.threads import threads as threads
+else:
+    __all__, __getattr__, __dir__ = lazy_names(__name__, _HOMES, _MODULES)

@@ -242,3 +242,13 @@ def test_the_feshbach_example_has_the_resonance_measured_near_1007_gauss():
 
 def test_the_help_names_every_example():
     assert all(name in command("example", "--help").stdout for name in EXAMPLES)
+
+
+@pytest.mark.parametrize(("energy", "count"), [("-50", "states."), ("-500", "No states found.")])
+def test_the_table_and_the_json_say_that_a_list_was_proved(energy, count):
+    text = SAMPLES["scaling"].text.replace("ENERGY = -50", f"ENERGY = {energy}")
+    done = command("field", "--prove", "--json", "out.json", text=text)
+    assert done.exit_code == 0 and f"{count}\nThe list is proved complete.\n" in done.stdout
+    assert {search["proved"] for search in json.loads(Path("out.json").read_text())["searches"]} == {True}
+    assert "proved" not in command("field", text=text).stdout
+    assert {search["proved"] for search in result(text, program="field")["searches"]} == {False}

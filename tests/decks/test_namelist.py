@@ -5,8 +5,7 @@ import sys
 
 import pytest
 from decks.samples import SAMPLES, deck
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from pairbound import InputError
 from pairbound.decks.deck import data_sets

@@ -86,7 +86,7 @@ def test_blocks_get_a_ladder_each(ax):
 def test_convergence_has_a_curve_for_each_run(ax):
     runs = levels().convergence("r_max", runs=2)
     runs.plot(ax=ax)
-    assert_allclose([line.get_ydata() for line in curves(ax)], runs.values[1:] - runs.values[0])
+    assert_allclose([line.get_ydata() for line in curves(ax)], runs.positions[1:] - runs.positions[0])
 
 
 def test_a_scattering_length_is_broken_at_its_pole_and_not_at_its_zero(ax):

@@ -175,7 +175,7 @@ REFUSALS = [
     (lambda: RB2.block(-2, threshold=((1, 1), (1, 1))), "l_max of at least 4"),
     (lambda: RB2.block(0.5, threshold=((1, 1), (1, 1))), "not in a block with m_total"),
     (lambda: RB2.block(2, parity=1).with_reference(threshold={"m_a": -2, "m_b": -2}), "not in this block"),
-    (lambda: replace(RB2, waves=[(2, 0)]).block(threshold=((1, 1), (1, 1))), r"Add \(0, 2\)"),
+    (lambda: replace(RB2, partial_waves=[(2, 0)]).block(threshold=((1, 1), (1, 1))), r"Add \(0, 2\)"),
     (lambda: pb.AlkaliPair("Li6", "Li6").block(threshold=[(0.5, 0.5)] * 2), "only odd L, so it needs l_max"),
     (lambda: pb.AlkaliPair("K39", "K41", identical=True), "cannot be identical"),
     (lambda: pb.AlkaliPair("K39", "K41", potential={"singlet": WELL}), "need 2 curves"),

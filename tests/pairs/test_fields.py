@@ -201,7 +201,7 @@ def test_a_threshold_chooses_the_block_of_its_lowest_partial_wave(names, states,
 
 def test_waves_and_spin_spin_choose_parts_of_the_whole():
     whole = pb.AlkaliPair("Rb87", "Rb87", l_max=2).block(2, parity=1)
-    part = pb.AlkaliPair("Rb87", "Rb87", l_max=2, waves=[(0, None), (2, 1)]).block(2, parity=1)
+    part = pb.AlkaliPair("Rb87", "Rb87", l_max=2, partial_waves=[(0, None), (2, 1)]).block(2, parity=1)
     rows = [i for i, label in enumerate(whole.labels) if (label["l"], label["m_l"]) in ((0, 0), (2, 1))]
     assert_allclose(part.hamiltonian(R), whole.hamiltonian(R)[np.ix_(rows, rows)])
     assert whole.matrix("spin-spin").any()

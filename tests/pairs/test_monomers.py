@@ -148,7 +148,7 @@ def test_rotor_functions_from_a_file_give_the_same_adiabats(tmp_path, encoding):
         lines += ["".join(f"{3 * x:11.8f}" for x in vector[i : i + 6]) for i in range(0, len(vector), 6)]
     (tmp_path / "water").write_text("\n".join(lines), encoding=encoding)
     potential = flat(coefficients([(1, 0), (2, 1), (2, 2)]))
-    read = pb.AsymmetricTop.from_file(tmp_path / "water", unit=2)
+    read = pb.AsymmetricTop.from_file(tmp_path / "water", energy_scale=2)
     assert_allclose(spectrum(read, potential), spectrum(WATER, potential), atol=1e-6)
     assert top_levels(replace(read, levels=[(1, 0), (2, -2)], energies=[3, 4])) == {(1, 0): 3, (2, -2): 4}
     assert set(top_levels(replace(read, energy_max=40))) == {(0, 0), (1, -1), (1, 0)}

@@ -20,7 +20,7 @@ from pairbound.potentials.surfaces.shapes import tang_toennies
 BOHR, HARTREE = value("Bohr radius") * 1e10, value("hartree-inverse meter relationship") / 100
 R = np.linspace(2.8, 9.0, 32)
 # Ar-CH4 of Buck et al., Chem. Phys. Lett. 98, 199 (1983).
-METHANE = {"depth": 116.1429, "r_min": 3.88, "beta": (7, 7), "c6": 1.233445, "c8": 0.446167}
+METHANE = {"depth": 116.1429, "r_m": 3.88, "beta": (7, 7), "c6": 1.233445, "c8": 0.446167}
 METHANE |= {"joins": (0, 0.1, 1.1, 1.4), "anisotropy": [(0.78, 0.58)]}
 # The k = 0 term of Ar-H2 TT3(6,8), Le Roy and Hutson, J. Chem. Phys. 86, 837 (1987); the others are made up.
 WELLS = [(51.069, 3.58171, 134500.0), (30.0, 3.8, 1e5), (0, 0, 0), (0, 0, -2e4)]

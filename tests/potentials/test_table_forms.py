@@ -4,8 +4,7 @@ import contextlib
 import warnings
 
 import numpy as np
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from pairbound import InputError, PhysicsWarning
 from pairbound._text import decode

@@ -147,3 +147,34 @@ def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch, method, name):
     with pytest.raises(pb.InputError, match="No space left"):
         getattr(levels(), method)(tmp_path / name)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "old")]
+
+
+def test_collisions_keep_their_settings(file):
+    stable = pb.AlkaliPair("Rb87", "Rb87").block(threshold=((1, 1), (1, 1)))
+    for result in (pb.resonances(stable, field=(1005, 1010), tolerance=1e-3), pb.scattering_length(stable, field=5)):
+        result.save(file)
+        loaded = pb.load(file)
+        assert (loaded.settings, loaded.tolerance, loaded.tolerance_met) == (result.settings, result.tolerance, True)
+        assert loaded.settings.r_min < 3 and loaded.settings.r_max > 1000 and len(loaded.settings.mesh.divisions) >= 3
+
+
+def test_a_threshold_that_starts_to_decay_has_two_settings(file):
+    terms = [
+        pb.Term([0, 1]),
+        pb.Term([0, -1], coefficient="magnetic"),
+        pb.Term([[-20, 1], [1, -20]], radial=lambda r: np.exp(-r)),
+    ]
+    pair = pb.CoupledEquations(terms, reduced_mass=4, fields={"magnetic": 0})
+    assert pb.scattering_length(pair, field=0).decay_settings is None
+    pb.scattering_length(pair, field=[0, 2]).save(file)
+    assert pb.load(file).settings == pb.scattering_length(pair, field=0).settings
+    assert pb.load(file).decay_settings == pb.scattering_length(pair, field=2).settings
+
+
+def test_the_saved_settings_of_a_diagram_repeat_it(file):
+    window = {"field": [0, 50, 100], "energy": (10, 15.5)}
+    pb.level_diagram(block(), **window).save(file)
+    loaded = pb.load(file)
+    again = pb.level_diagram(block(), **window, settings=loaded.settings)
+    assert loaded.tolerance_met and again.settings.mesh.edges == loaded.settings.mesh.edges
+    assert_allclose(again.energies, loaded.energies, atol=1e-9, rtol=0)

@@ -32,7 +32,7 @@ def test_means_and_derivatives():
 def test_fixed_steps_extrapolate():
     settings = pb.Settings(r_min=0, r_match=2, r_max=12, short_range=pb.Propagator("johnson", step=0.1))
     runs = pb.bound_states(block(), energy=(10, 45), settings=settings, tolerance=1e-10).convergence()
-    assert np.abs(runs.extrapolated - exact()).max() < 0.1 * np.abs(runs.values[1] - exact()).max()
+    assert np.abs(runs.extrapolated - exact()).max() < 0.1 * np.abs(runs.positions[1] - exact()).max()
     assert list(runs.to_pandas())[2:] == ["shift at step factor 0.5 (cm-1)", "extrapolated (cm-1)"]
 
 

@@ -84,7 +84,7 @@ def test_a_tolerance_that_cannot_be_met_is_reported_with_the_best_reached(search
 def test_extrapolation_in_the_step(search, method):
     settings = pb.Settings(r_min=5.6, r_match=8.0, r_max=40.0, short_range=pb.Propagator(method, step=0.04))
     runs, exact = search(settings=settings, tolerance=1e-12).convergence(runs=2), positions(search(tolerance=1e-10))
-    errors = np.abs(runs.values - exact).max(axis=1)
+    errors = np.abs(runs.positions - exact).max(axis=1)
     assert runs.varied == (1, 0.5, 0.25)
     assert errors[1:] / errors[:-1] == pytest.approx(1 / 4 if method == "airy" else 1 / 16, rel=0.25)
     assert np.abs(runs.extrapolated - exact).max() < errors[1] / 5
@@ -96,15 +96,15 @@ def test_automatic_settings_are_already_converged(vary):
     runs = first.convergence(vary)
     assert runs.results[1].settings != first.settings
     assert runs.extrapolated is None
-    assert np.all(np.abs(runs.values[1] - runs.values[0]) <= 2 * (first.errors + runs.results[1].errors))
+    assert np.all(np.abs(runs.positions[1] - runs.positions[0]) <= 2 * (first.errors + runs.results[1].errors))
 
 
 def test_a_wall_that_moves_out_lets_the_states_fall():
     settings = pb.Settings(r_max=13.0, outer=pb.Boundary(closed="wall", open="wall"))
     runs = pb.bound_states(morse(), energy=(-3, -0.1), settings=settings).convergence("r_max", runs=2, change=4.0)
     assert runs.varied == (13, 17, 21)
-    assert np.all(np.diff(runs.values[:, -1]) < 0)
-    assert runs.values[-1] == pytest.approx(morse_levels()[3:], abs=1e-4)
+    assert np.all(np.diff(runs.positions[:, -1]) < 0)
+    assert runs.positions[-1] == pytest.approx(morse_levels()[3:], abs=1e-4)
 
 
 def test_a_larger_basis():

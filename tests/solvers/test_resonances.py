@@ -108,7 +108,7 @@ def test_identical_fermions_have_a_p_wave_resonance_and_no_strength():
     states = ((4.5, -3.5), (4.5, -3.5))
     found = pb.resonances(pb.AlkaliPair("K40", "K40", l_max=1).block(threshold=states), field=(190, 210))
     (stable,) = pb.resonances(
-        pb.AlkaliPair("K40", "K40", l_max=1, waves=[(1, -7)]).block(threshold=states), field=(190, 210)
+        pb.AlkaliPair("K40", "K40", l_max=1, partial_waves=[(1, -7)]).block(threshold=states), field=(190, 210)
     )
     (one,) = found
     assert one.field == pytest.approx(stable.field, abs=0.02)

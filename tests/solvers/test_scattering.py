@@ -75,7 +75,7 @@ def test_open_channels_that_nothing_couples_change_nothing():
     """The range then ends early and the tail is a perturbation, so this compares the two methods."""
     threshold, fields = ((2, -2), (2, -2)), [140, 200]
     alone = pb.scattering_length(pb.AlkaliPair("Rb85", "Rb85").block(threshold=threshold), field=fields)
-    pair = pb.AlkaliPair("Rb85", "Rb85", l_max=2, spin_spin=False, waves=[(0, None), (2, -3)])
+    pair = pb.AlkaliPair("Rb85", "Rb85", l_max=2, spin_spin=False, partial_waves=[(0, None), (2, -3)])
     beside = pb.scattering_length(pair.block(threshold=threshold), field=fields)
     assert beside.can_decay
     assert np.all(np.abs(beside.lengths - alone.lengths) <= 2 * (beside.errors + alone.errors))

@@ -62,8 +62,7 @@ def run_deck(
     outputs = Outputs(files, inputs=[deck, potential])
     text = read_deck(deck)
 
-    from ..decks import classic as fortran
-    from ..decks import unit_files
+    from ..decks import classic as fortran, unit_files
     from ..decks.plan import read_plans
 
     with outputs.guarded():

@@ -5,6 +5,7 @@ from typing import Any
 from ..decks.plan import Plan
 from ..decks.record import factored, field_unit, state_rows
 from ..decks.results import Found, Outcome
+from ..solvers.results import PROVED
 
 _NUMBER_WIDTH = 18
 
@@ -14,6 +15,7 @@ class Table:
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.count, self.started = plan, 0, False
+        self.proofs: list[bool] = []
         search, unit = plan.search, field_unit(plan)
         energy, field = f"energy ({plan.energy.name})", f"field ({unit})" if unit else "scaling"
         names = [energy, field] if search.program == "field" else [field, energy][search.variable is None :]
@@ -39,6 +41,7 @@ class Table:
         rows = [[str(nodes), *map(_number, (*held, at, least))] for at, nodes, least in outcome.scan]
         rows += [[str(state.number), *map(_number, held), *self._cells(state)] for state in outcome.states]
         self.count += len(outcome.states)
+        self.proofs.append(outcome.proved and not outcome.failure)
         lines = [self._line([str(outcome.block.jtot), str(outcome.block.index), *row]) for row in rows]
         if lines and not self.started:
             self.started = True
@@ -47,8 +50,16 @@ class Table:
 
     def ending(self) -> list[str]:
         if not self.started:
-            return [self._title(), "", "No states found.", ""]
-        return [""] if self.plan.search.scan else ["", f"{self.count} state{'s' * (self.count != 1)}.", ""]
+            return [self._title(), "", "No states found.", *self._proof(), ""]
+        return (
+            [""] if self.plan.search.scan else ["", f"{self.count} state{'s' * (self.count != 1)}.", *self._proof(), ""]
+        )
+
+    def _proof(self) -> list[str]:
+        proved, searches = sum(self.proofs), len(self.proofs)
+        if 0 < proved < searches:
+            return [f"The list is proved complete for only {proved} of {searches} searches."]
+        return [PROVED] * bool(proved)
 
     def _title(self) -> str:
         return f"Run {self.plan.data.number}: {self.plan.label}".rstrip(": ")

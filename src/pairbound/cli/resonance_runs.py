@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import typer
 
+from .._version import __version__
 from ..errors import InputError
 from .output import Outputs, json_text
 from .status import FAILED
@@ -109,6 +110,7 @@ def _record(
     lengths = dict.fromkeys(("strength", "strength_error"), "bohr G") | {"background": "bohr"}
     return {
         "format": 1,
+        "version": __version__,
         "atoms": request.atoms,
         "threshold": states,
         "l_max": pair.l_max,

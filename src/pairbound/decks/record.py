@@ -98,6 +98,7 @@ def _search(plan: Plan, outcome: Outcome) -> dict[str, Any]:
         "scan": [{"at": at, "nodes": nodes, "eigenvalue": least} for at, nodes, least in outcome.scan],
         "propagations": outcome.propagations,
         "tolerance_met": outcome.tolerance_met,
+        "proved": outcome.proved,
         "unsettled": outcome.unsettled,
         "settings": settings,
         "failure": outcome.failure,

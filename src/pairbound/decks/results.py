@@ -60,6 +60,7 @@ class Outcome:
     settings: Any = None
     propagations: int = 0
     tolerance_met: bool = True
+    proved: bool = False
     unsettled: list[tuple[float, float]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     failure: str | None = None

@@ -116,6 +116,7 @@ def _search(plan: Plan, equations: CoupledEquations, outcome: Outcome, prove: bo
     outcome.settings, outcome.propagations = states.settings, int(states.propagations)
     outcome.node_counts = (int(states.node_counts[0]), int(states.node_counts[1]))
     outcome.tolerance_met = bool(states.tolerance_met)
+    outcome.proved = states.proved
     outcome.unsettled = [(float(start), float(stop)) for start, stop in states.unsettled]
     outcome.warnings += states.warnings
     if outcome.unsettled and not outcome.failure:
@@ -170,7 +171,7 @@ def _properties(plan: Plan, equations: CoupledEquations, outcome: Outcome, state
     if plan.convergence and len(states):
         study = states.convergence(**plan.convergence)
         for k, found in enumerate(outcome.states):
-            found.convergence = [_number(value / unit) for value in study.values[1:, k]]
+            found.convergence = [_number(value / unit) for value in study.positions[1:, k]]
             found.extrapolated = None if study.extrapolated is None else _number(study.extrapolated[k] / unit)
 
 

@@ -68,7 +68,7 @@ def _given(origin: Origin, imports: set[str]) -> list[str]:
     """Statements that make `given`, which is what `--potential` supplied."""
     chosen, request = origin.chosen, origin.request
     surface: Any = origin.supplied.surface
-    if chosen.named and dataclasses.is_dataclass(surface) and type(surface).__name__ in potentials.__all__:
+    if chosen.named and dataclasses.is_dataclass(surface) and type(surface).__name__ in potentials._HOMES:
         constants = {own.name: getattr(surface, own.name) for own in dataclasses.fields(surface) if own.init}
         return [_assigned("given", Call(f"potentials.{type(surface).__name__}", **constants))]
     if chosen.named and chosen.source.name in _PLAIN:
@@ -204,7 +204,7 @@ def _search(plan: Plan, here: str) -> list[str]:
         lines.append(f'    print("  expectation", {factor}{call})')
     if plan.convergence:
         lines += ["if len(states):", indent(_called("study", "states.convergence", plan.convergence), "    ")]
-        lines.append(f'    print("convergence", {_in_unit(plan, "/", "study.values")})')
+        lines.append(f'    print("convergence", {_in_unit(plan, "/", "study.positions")})')
         if plan.convergence["vary"] == "step":
             lines.append(f'    print("extrapolated", {_in_unit(plan, "/", "study.extrapolated")})')
     return lines

@@ -103,7 +103,7 @@ def _alkali(data: DataSet, mass: float, chosen: Chosen | None) -> System:
         reduced_mass=mass,
         identical=identical,
         l_max=suite["LMAX"],
-        waves=_waves(suite),
+        partial_waves=_waves(suite),
         spin_spin=None if suite["ISPSP"] >= 0 else False,
         potential=potential.recipe,
     )

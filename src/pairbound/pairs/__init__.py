@@ -1,40 +1,9 @@
 """The built-in pairs. Each turns monomers, a potential and a symmetry block into `CoupledEquations`."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from ._checks import EmptyBlock
-    from .alkali import AlkaliPair
-    from .atom_rotor import AtomRotor
-    from .atom_surface import AtomSurface
-    from .atom_top import AtomTop
-    from .atom_triplet import AtomTriplet
-    from .atom_vibrotor import AtomVibrotor
-    from .atoms import Atom
-    from .dipoles import AlignedDipoles
-    from .rotors import LinearRotor, Vibrotor
-    from .top_rotor import TopRotor
-    from .tops import AsymmetricTop, SymmetricTop
-    from .two_rotors import TwoRotors
+from .._lazy import lazy_names
 
-__all__ = [
-    "AlignedDipoles",
-    "AlkaliPair",
-    "AsymmetricTop",
-    "Atom",
-    "AtomRotor",
-    "AtomSurface",
-    "AtomTop",
-    "AtomTriplet",
-    "AtomVibrotor",
-    "EmptyBlock",
-    "LinearRotor",
-    "SymmetricTop",
-    "TopRotor",
-    "TwoRotors",
-    "Vibrotor",
-]
 # Names load on first use, so that a calculation pays only for the pair that it has.
 _HOMES = {
     "AlignedDipoles": "dipoles",
@@ -54,12 +23,19 @@ _HOMES = {
     "Vibrotor": "rotors",
 }
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'pairbound.pairs' has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+if TYPE_CHECKING:
+    from ._checks import EmptyBlock as EmptyBlock
+    from .alkali import AlkaliPair as AlkaliPair
+    from .atom_rotor import AtomRotor as AtomRotor
+    from .atom_surface import AtomSurface as AtomSurface
+    from .atom_top import AtomTop as AtomTop
+    from .atom_triplet import AtomTriplet as AtomTriplet
+    from .atom_vibrotor import AtomVibrotor as AtomVibrotor
+    from .atoms import Atom as Atom
+    from .dipoles import AlignedDipoles as AlignedDipoles
+    from .rotors import LinearRotor as LinearRotor, Vibrotor as Vibrotor
+    from .top_rotor import TopRotor as TopRotor
+    from .tops import AsymmetricTop as AsymmetricTop, SymmetricTop as SymmetricTop
+    from .two_rotors import TwoRotors as TwoRotors
+else:
+    __all__, __getattr__, __dir__ = lazy_names(__name__, _HOMES)

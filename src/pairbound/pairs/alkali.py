@@ -42,7 +42,7 @@ class AlkaliPair:
     reduced_mass: in dalton; by default from the atoms.
     identical: whether exchange symmetry is imposed; by default, if the atoms are equal.
     spin_spin: False leaves out λ.
-    waves: keep only these (L, m_f), where m_f = m_total − m_L. None in either place stands for every value.
+    partial_waves: keep only these (L, m_f), where m_f = m_total − m_L. None in either place stands for every value.
     catalogue: a TOML file with further atoms and potentials.
     source, caveats: the citation and known limits of a potential from the catalogue.
     """
@@ -55,7 +55,7 @@ class AlkaliPair:
     reduced_mass: float | None = None
     identical: bool | None = None
     spin_spin: bool = True
-    waves: Sequence[tuple[int | None, float | None]] | None = None
+    partial_waves: Sequence[tuple[int | None, float | None]] | None = None
     catalogue: Source = None
     source: str = field(default="", init=False)
     caveats: str = field(default="", init=False)
@@ -78,8 +78,8 @@ class AlkaliPair:
                 raise InputError("Give each atom a mass, or the pair a reduced_mass.")
             store(self, reduced_mass=a.mass * b.mass / (a.mass + b.mass))
         store(self, reduced_mass=positive(self.reduced_mass, "reduced_mass"))
-        if self.waves is not None:
-            store(self, waves=tuple(_wave(wave) for wave in items(self.waves, "waves")))
+        if self.partial_waves is not None:
+            store(self, partial_waves=tuple(_wave(wave) for wave in items(self.partial_waves, "partial_waves")))
         store(self, potential=self._from_catalogue() if self.potential is None else self._ordered(self.potential))
 
     def block(
@@ -108,7 +108,7 @@ class AlkaliPair:
         matrices = basis.potential()
         matrices[-1] *= bool(self.spin_spin)
         # Without the spin-spin term, further partial waves are not coupled to these.
-        can_grow = self.waves is None and self.spin_spin and len(expansion.terms) == len(matrices)
+        can_grow = self.partial_waves is None and self.spin_spin and len(expansion.terms) == len(matrices)
         return CoupledEquations(
             [
                 potential_term(matrices[: len(expansion.terms)], expansion),
@@ -134,7 +134,8 @@ class AlkaliPair:
             (wave, m_l)
             for wave in range(parity < 0, self.l_max + 1, 2)
             for m_l in range(max(-wave, lowest), min(wave, highest) + 1)
-            if self.waves is None or any(x in (None, wave) and m_f in (None, m_total - m_l) for x, m_f in self.waves)
+            if self.partial_waves is None
+            or any(x in (None, wave) and m_f in (None, m_total - m_l) for x, m_f in self.partial_waves)
         ]
         return np.array(orbits, int).reshape(-1, 2)
 
@@ -171,7 +172,7 @@ class AlkaliPair:
             raise InputError(f"{name} is not in the basis. {cause}, so it needs l_max of at least {lowest}.")
         held = [wave for sign_ in parities for wave, m in self._orbits(m_total, sign_).tolist() if m == m_l]
         if not held:
-            raise InputError(f"{name} is not among waves = {self.waves}. Add {(lowest, m_f)} to them.")
+            raise InputError(f"{name} is not among partial_waves = {self.partial_waves}. Add {(lowest, m_f)} to them.")
         return m_total, (-1) ** min(held)
 
     def _ordered(self, potential: Potential) -> Expansion:
@@ -235,9 +236,9 @@ def _serves(name: str, entry: Mapping[str, Any], a: Atom, b: Atom) -> bool:
 
 
 def _wave(wave: Any) -> tuple[int | None, float | None]:
-    if len(items(wave, "Each of waves")) != 2:
-        raise InputError(f"waves holds {wave!r}; give pairs (L, m_f), with None for every value.")
+    if len(items(wave, "Each of partial_waves")) != 2:
+        raise InputError(f"partial_waves holds {wave!r}; give pairs (L, m_f), with None for every value.")
     return (
-        None if wave[0] is None else whole(wave[0], "L in waves"),
-        None if wave[1] is None else half_whole(wave[1], "m_f in waves", None),
+        None if wave[0] is None else whole(wave[0], "L in partial_waves"),
+        None if wave[1] is None else half_whole(wave[1], "m_f in partial_waves", None),
     )

@@ -251,22 +251,22 @@ class AsymmetricTop(_Top):
             self._check_count((highest + 1) ** 2 - self.j_min**2)
 
     @classmethod
-    def from_file(cls, path: str | os.PathLike[str], *, unit: float = 1.0, **options: Any) -> AsymmetricTop:
-        """Read rotor functions: for each, j, τ and the energy in `unit`, then its 2j + 1 coefficients."""
+    def from_file(cls, file: str | os.PathLike[str], *, energy_scale: float = 1.0, **options: Any) -> AsymmetricTop:
+        """Read rotor functions: for each, j, τ, the energy in units of `energy_scale` cm⁻¹, and 2j + 1 coefficients."""
         # In fixed columns a minus sign may touch the number before it.
-        text = re.sub(r"(?<=[\d.])-", " -", read_text(path)).lower().replace("d", "e").replace(",", " ")
+        text = re.sub(r"(?<=[\d.])-", " -", read_text(file)).lower().replace("d", "e").replace(",", " ")
         try:
             values = [float(word) for word in text.split()]
         except ValueError as error:
-            raise InputError(f"Cannot read rotor functions from {path}: {error}. It must hold numbers only.") from None
+            raise InputError(f"Cannot read rotor functions from {file}: {error}. It must hold numbers only.") from None
         functions: list[RotorFunction] = []
         start = 0
         while start < len(values):
-            stop = start + 4 + 2 * whole(values[start], f"j of function {len(functions) + 1} in {path}")
+            stop = start + 4 + 2 * whole(values[start], f"j of function {len(functions) + 1} in {file}")
             if stop > len(values):
-                raise InputError(f"{path} ends inside function {len(functions) + 1}, which needs 2j + 1 coefficients.")
+                raise InputError(f"{file} ends inside function {len(functions) + 1}, which needs 2j + 1 coefficients.")
             j, tau, energy, *coefficients = values[start:stop]
-            functions.append((int(j), whole(tau, "τ", None), energy * unit, coefficients))
+            functions.append((int(j), whole(tau, "τ", None), energy * energy_scale, coefficients))
             start = stop
         return cls(functions=functions, **options)
 

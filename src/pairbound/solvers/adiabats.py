@@ -73,8 +73,8 @@ class Adiabats(Result):
 def adiabats(equations: CoupledEquations, *, r: ArrayLike | None = None) -> Adiabats:
     """The adiabats at these distances in Å; by default at 300 that span the well.
 
-    The couplings are ⟨φ_i|dφ_j/dR⟩ = ⟨φ_i|dH/dR|φ_j⟩/(U_j − U_i), by the Hellmann-Feynman theorem (Smith, Phys. Rev.
-    179, 111 (1969)), so they do not depend on how closely the distances are spaced.
+    The couplings are ⟨φ_i|dφ_j/dR⟩ = ⟨φ_i|dH/dR|φ_j⟩/(U_j − U_i), by the Hellmann-Feynman theorem, so they do not
+    depend on how closely the distances are spaced.
     """
     _settings(equations, None)
     with serial_blas:

@@ -15,7 +15,7 @@ from .entrance import Channels
 from .matching import Leg, travel
 from .problem import Frame, Problem
 from .search import Search, Window
-from .settings import Settings
+from .settings import Settings, with_grids
 from .threads import each
 
 # With channels open, the range ends where R² W is below these on the entrance channel's diagonal and in its row.
@@ -66,6 +66,7 @@ class Collision:
         self.rounding = 1e-10 + 1e-14 * self.end / self.scale + search.roughness * search.survey.wavevector * self.scale
         """The error of the phase, in radians, that no grid can beat."""
         self._legs: dict[int, list[Leg]] = {}
+        self._record = search.record
         # Gauss-Legendre quadrature in 1/R over what lies beyond the grids.
         r = 2 * self.end / (1 + _NODES)
         radial = np.nan_to_num(self.problem.radial(r, strict=False)) * self._potential
@@ -84,6 +85,11 @@ class Collision:
         if decays:
             settings = replace(settings, r_max=_free_beyond(problem, window))
         return cls(Search(problem, window, None, settings), decays=decays)
+
+    @property
+    def settings(self) -> Settings:
+        """The range and the mesh, with every grid that has been used so far."""
+        return with_grids(self._record, self._legs)
 
     def legs(self, division: int) -> list[Leg]:
         if division not in self._legs:

@@ -26,17 +26,17 @@ if TYPE_CHECKING:
 _VARIED = {"step": ("step factor", ""), "r_max": ("r_max", "Å"), "r_min": ("r_min", "Å")}
 
 
-@saved("convergence", "results values extrapolated vary varied")
+@saved("convergence", "results positions extrapolated vary varied")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Convergence(Result):
-    """`values[run, state]` holds energies or fields, with the original in row 0 and NaN where a state was not found.
+    """`positions[run, state]` holds energies or fields, with the original in row 0 and NaN for a state not found.
 
     extrapolated: to zero step from the first two runs, where fixed steps were varied.
     vary, varied: what was changed, and its value in each run: the factor on the step, or the distance in Å.
     """
 
     results: tuple[States, ...]
-    values: Array
+    positions: Array
     extrapolated: Array | None
     vary: str
     varied: tuple[float, ...]
@@ -46,14 +46,14 @@ class Convergence(Result):
         return f"{setting} {self.varied[run]:.4g} {length}".rstrip()
 
     def _shifts(self) -> list[tuple[str, Array]]:
-        return [(self._setting(run), self.values[run] - self.values[0]) for run in range(1, len(self.values))]
+        return [(self._setting(run), self.positions[run] - self.positions[0]) for run in range(1, len(self.positions))]
 
     def _table(self, unit: str | None) -> Table:
         name, size = self.results[0]._scale(unit)
         columns = list(self.results[0]._table(unit).columns[:2])
         columns += [Column(f"shift at {run}", shifts / size, unit=name, digits=3) for run, shifts in self._shifts()]
         if self.extrapolated is not None:
-            doubts = np.abs(self.extrapolated - self.values[1]) / size
+            doubts = np.abs(self.extrapolated - self.positions[1]) / size
             columns.append(Column("extrapolated", self.extrapolated / size, unit=name, errors=doubts))
         return Table(columns, title=f"Convergence from {self._setting(0)}")
 
@@ -142,7 +142,7 @@ def vary_settings(states: States, vary: str, runs: int, change: float | None) ->
         order = 4 if first.method == "airy" and states.channels == 1 else ORDERS[first.method]
         extrapolated = values[1] + (values[1] - values[0]) / (change**-order - 1)
     return Convergence(
-        results=tuple(results), values=values, extrapolated=extrapolated, vary=vary, varied=tuple(varied)
+        results=tuple(results), positions=values, extrapolated=extrapolated, vary=vary, varied=tuple(varied)
     )
 
 

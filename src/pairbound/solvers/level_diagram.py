@@ -50,8 +50,8 @@ class CurveEnd:
 
 @saved(
     "level_diagram",
-    "fields energies errors numbers ends thresholds threshold_labels variable unit window tolerance channels "
-    "warnings propagations",
+    "fields energies errors numbers ends thresholds threshold_labels variable unit window tolerance tolerance_met "
+    "settings channels warnings propagations",
 )
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LevelDiagram(Result):
@@ -62,6 +62,7 @@ class LevelDiagram(Result):
     ends: where curves start and stop between the fields.
     thresholds: a column for each of `threshold_labels`.
     window: the range of energy.
+    settings: the range and the mesh that served every field; passing it back repeats this.
     """
 
     fields: Array
@@ -75,6 +76,8 @@ class LevelDiagram(Result):
     unit: str
     window: tuple[float, float]
     tolerance: float
+    tolerance_met: bool
+    settings: Settings
     channels: int
     warnings: tuple[str, ...] = ()
     propagations: int = 0
@@ -147,7 +150,7 @@ def level_diagram(
         raise InputError(
             "A level diagram needs two or more fields, such as range(0, 1001, 5); for one, use bound_states."
         )
-    if settings.short_range or settings.long_range or settings.mesh:
+    if settings.short_range or settings.long_range:
         raise InputError("A level diagram chooses its own steps. Leave them out of settings, or scan bound_states.")
     low, high = (None, None) if energy is None else _pair(energy, "energy")
     low, high = _window(
@@ -196,6 +199,8 @@ def level_diagram(
         unit=equations.field_units.get(variable, ""),
         window=span,
         tolerance=allowed,
+        tolerance_met=bool(worst <= allowed),
+        settings=stepper.settings,
         channels=equations.size,
         warnings=tuple(notes),
         propagations=stepper.propagations + search.problem.propagations,

@@ -14,6 +14,7 @@ from .refinement import FINER, extrapolated
 from .richardson import weights
 from .roots import RootFinder
 from .search import Search
+from .settings import Settings, with_grids
 
 _DIVISIONS = (1, *FINER)
 _MEMORY = 4
@@ -77,6 +78,11 @@ class Stepper:
         self._grids: dict[int, Grid] = {}
         self._past: list[Levels] = []
         self._first, self._names, self._solved = 0, 0, 0
+
+    @property
+    def settings(self) -> Settings:
+        """The range and the mesh, with every grid that has been used so far."""
+        return with_grids(self.search.record, (_DIVISIONS[row] for row in self._grids))
 
     def at(self, x: float) -> tuple[Problem, float]:
         """The problem in energy at this field, and the highest energy at which it may be sampled."""

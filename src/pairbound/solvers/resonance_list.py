@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,8 +15,9 @@ from ..display import figures
 from ..display.tables import Column, Table
 from ..display.text import number, titled
 from .encoding import saved
-from .results import Result, counted, energy_unit, field_name
+from .results import PROVED, Listing, counted, energy_unit, field_name
 from .scattering import DECAYS, ScatteringLength, scattering_length
+from .settings import Settings
 from .state import Label
 
 if TYPE_CHECKING:
@@ -60,14 +61,16 @@ class Resonance:
 
 @saved(
     "resonances",
-    "resonances variable unit window can_decay has_s_wave tolerance tolerance_met channels warnings proved unsettled",
+    "resonances variable unit window can_decay has_s_wave tolerance tolerance_met settings channels warnings proved "
+    "unsettled",
 )
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Resonances(Result, Sequence[Resonance]):
+class Resonances(Listing[Resonance]):
     """The resonances of one threshold in one window, in order of field.
 
     can_decay: whether a lower threshold of the block is open anywhere in the window.
     has_s_wave: whether the threshold has L = 0 in this block.
+    settings: the range and the mesh that were chosen.
     proved, unsettled: whether the list was proved complete, and the intervals in which a resonance could hide.
     """
 
@@ -79,6 +82,7 @@ class Resonances(Result, Sequence[Resonance]):
     has_s_wave: bool
     tolerance: float
     tolerance_met: bool
+    settings: Settings
     channels: int
     warnings: tuple[str, ...] = ()
     proved: bool = False
@@ -88,18 +92,9 @@ class Resonances(Result, Sequence[Resonance]):
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_equations": None}
 
-    def __len__(self) -> int:
-        return len(self.resonances)
-
-    def __iter__(self) -> Iterator[Resonance]:
-        return iter(self.resonances)
-
-    @overload
-    def __getitem__(self, index: int) -> Resonance: ...
-    @overload
-    def __getitem__(self, index: slice) -> tuple[Resonance, ...]: ...
-    def __getitem__(self, index: int | slice) -> Resonance | tuple[Resonance, ...]:
-        return self.resonances[index]
+    @property
+    def _items(self) -> tuple[Resonance, ...]:
+        return self.resonances
 
     @property
     def fields(self) -> Array:
@@ -122,7 +117,7 @@ class Resonances(Result, Sequence[Resonance]):
         if self.can_decay and self.unsettled:
             where = ", ".join(f"{low:.6g} to {high:.6g}" for low, high in self.unsettled[:8])
             notes.append(f"Not searched: {where} {self.unit}".rstrip() + ".")
-        return notes + ["The list is proved complete."] * self.proved
+        return notes + [PROVED] * self.proved
 
     def _table(self, unit: str | None) -> Table:
         own, moments = self.unit, self._each("moment")

@@ -63,6 +63,7 @@ def resonances(
         has_s_wave=has_s_wave,
         tolerance=allowed,
         tolerance_met=all(pole.error <= allowed for pole in poles),
+        settings=collision.settings,
         channels=equations.size,
         warnings=tuple(notes),
         proved=proved,

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self, overload
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     from ..display.canvas import File
     from ..display.tables import Table
 
+Item = TypeVar("Item")
+
 WAVENUMBER = "cm⁻¹"
+PROVED = "The list is proved complete."
 _ENERGY_UNITS = {
     WAVENUMBER: 1.0,
     "GHz": units.GHz,
@@ -120,3 +123,24 @@ class Result:
         from .storage import save
 
         save(self, file)
+
+
+class Listing(Result, Sequence[Item]):
+    """A result that is also the sequence of its `_items`."""
+
+    @property
+    def _items(self) -> tuple[Item, ...]:
+        raise NotImplementedError(f"{type(self).__name__} must define _items.")
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self._items)
+
+    @overload
+    def __getitem__(self, index: int) -> Item: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Item, ...]: ...
+    def __getitem__(self, index: int | slice) -> Item | tuple[Item, ...]:
+        return self._items[index]

@@ -16,7 +16,7 @@ from ..display.text import spelled, titled
 from ..equations import CoupledEquations
 from ..errors import InputError
 from .encoding import decode, encode, saved
-from .results import Result, counted, energy_unit, field_name
+from .results import Listing, Result, counted, energy_unit, field_name
 from .state import State
 from .states import States
 
@@ -31,7 +31,7 @@ _NOTES = 8
 
 @saved("scan", "name values results failures")
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Scan(Result, Sequence[Any]):
+class Scan(Listing[Any]):
     """`results[i]`, or `scan[i]`, is what the function returned for `values[i]`; None if it failed.
 
     name: what tables and figures call the values.
@@ -43,11 +43,9 @@ class Scan(Result, Sequence[Any]):
     results: tuple[Any, ...]
     failures: Mapping[int, str]
 
-    def __len__(self) -> int:
-        return len(self.results)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.results[index]
+    @property
+    def _items(self) -> tuple[Any, ...]:
+        return self.results
 
     def _storable(self) -> Scan:
         return replace(self, values=storable(self.values))

@@ -22,6 +22,7 @@ from .entrance import Channels, open_count
 from .refinement import FINER, extrapolated
 from .results import Result, counted, field_name
 from .searches import _settings, _tolerance, _warn, search_variable
+from .settings import Settings
 from .threads import serial_blas
 
 if TYPE_CHECKING:
@@ -32,16 +33,27 @@ if TYPE_CHECKING:
 DECAYS = "The threshold can decay to lower ones"
 
 
-@saved("scattering_length", "fields lengths errors variable unit channels warnings")
+@saved(
+    "scattering_length",
+    "fields lengths errors variable unit tolerance tolerance_met settings decay_settings channels warnings",
+)
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ScatteringLength(Result):
-    """`lengths[i]` ± `errors[i]` in Å at `fields[i]`. The lengths are complex, α − iβ, if the threshold can decay."""
+    """`lengths[i]` ± `errors[i]` in Å at `fields[i]`. The lengths are complex, α − iβ, if the threshold can decay.
+
+    settings: the range and the mesh that were chosen.
+    decay_settings: those for the fields where the threshold can decay, if it is stable at others; else None.
+    """
 
     fields: Array
     lengths: Array
     errors: Array
     variable: str
     unit: str
+    tolerance: float
+    tolerance_met: bool
+    settings: Settings
+    decay_settings: Settings | None
     channels: int
     warnings: tuple[str, ...] = ()
 
@@ -95,7 +107,7 @@ def scattering_length(
         )
     decays = np.array([open_count(equations.at(**{variable: one})) > 0 for one in x.tolist()])
     lengths, errors, missed = np.empty(len(x), complex), np.empty(len(x)), np.empty(len(x), bool)
-    notes: list[str] = []
+    notes, chosen = list[str](), list[Settings]()
     with serial_blas:
         for own in (np.flatnonzero(~decays), np.flatnonzero(decays)):
             if len(own):
@@ -104,6 +116,7 @@ def scattering_length(
                 collision = Collision.over(equations, variable, window, decays=any(map(open_count, between)))
                 lengths[own], errors[own], missed[own] = converged_lengths(collision, x[own], allowed)
                 notes += collision.warnings
+                chosen.append(collision.settings)
     if missed.any():
         notes.append(f"The tolerance of {allowed:.2g} was not met at {counted(int(missed.sum()), 'field')}.")
     _warn(notes)
@@ -113,6 +126,10 @@ def scattering_length(
         errors=errors,
         variable=variable,
         unit=equations.field_units.get(variable, ""),
+        tolerance=allowed,
+        tolerance_met=not missed.any(),
+        settings=chosen[0],
+        decay_settings=chosen[1] if len(chosen) > 1 else None,
         channels=equations.size,
         warnings=tuple(notes),
     )

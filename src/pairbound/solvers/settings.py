@@ -1,6 +1,7 @@
 """Numerical settings: what a user may fix, and the record of what was chosen."""
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
 from ..equations import finite
@@ -114,3 +115,9 @@ class Settings:
             raise InputError(f"The range is empty: r_min = {low} Å must be below r_max = {high} Å.")
         if match is not None and not (match if low is None else low) <= match <= (match if high is None else high):
             raise InputError(f"r_match = {match} Å is outside the range; put it in the well, between r_min and r_max.")
+
+
+def with_grids(record: Settings, divisions: Iterable[int]) -> Settings:
+    """The record of an automatic search, with further grids on its mesh."""
+    assert record.mesh is not None
+    return replace(record, mesh=replace(record.mesh, divisions=tuple(sorted({*record.mesh.divisions, *divisions}))))

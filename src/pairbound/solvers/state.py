@@ -185,7 +185,9 @@ class State(Result):
         moved = above.reference_energy - below.reference_energy if relative else 0.0
         return float((change[rows] @ self._means(equations, rows) - moved) / (2 * step))
 
-    def gradient(self, model: Callable[..., CoupledEquations] | None = None, **parameters: float) -> dict[Any, float]:
+    def gradient(
+        self, model: Callable[..., CoupledEquations] | None = None, /, **parameters: float
+    ) -> dict[Any, float]:
         """How the energy depends on the potential, from the wavefunction alone.
 
         With no arguments: dE/dλ for each term of the equations, where λ multiplies that term.

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ..display.tables import Column, Table
 from ..display.text import number, titled
 from ..equations import CoupledEquations
 from .encoding import saved
-from .results import Result, counted, energy_unit, field_name
+from .results import PROVED, Listing, counted, energy_unit, field_name
 from .settings import Settings
 from .state import State
 
@@ -40,7 +40,7 @@ class Origin:
     "propagations",
 )
 @dataclass(frozen=True, eq=False, kw_only=True)
-class States(Result, Sequence[State]):
+class States(Listing[State]):
     """The states of one block in one window, in order of energy or field.
 
     variable, unit: the field variable that was searched along, or None for energy; and the unit of the window.
@@ -70,18 +70,9 @@ class States(Result, Sequence[State]):
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_origin": None}
 
-    def __len__(self) -> int:
-        return len(self.states)
-
-    def __iter__(self) -> Iterator[State]:
-        return iter(self.states)
-
-    @overload
-    def __getitem__(self, index: int) -> State: ...
-    @overload
-    def __getitem__(self, index: slice) -> tuple[State, ...]: ...
-    def __getitem__(self, index: int | slice) -> State | tuple[State, ...]:
-        return self.states[index]
+    @property
+    def _items(self) -> tuple[State, ...]:
+        return self.states
 
     @property
     def numbers(self) -> Array:
@@ -126,7 +117,7 @@ class States(Result, Sequence[State]):
             columns += [Column("energy", self.energies / multiplier, unit=own)]
             columns += [Column("state moves", ["down" if state.direction > 0 else "up" for state in self])]
             title = f"{title.rstrip()} in {field_name(self.variable).lower()}"
-        notes = [*self.warnings, *["The list is proved complete."] * self.proved]
+        notes = [*self.warnings, *[PROVED] * self.proved]
         return Table(columns, title=f"{title.rstrip()}, with {counted(self.channels, 'channel')}", notes=notes)
 
     def plot(self, file: File | None = None, *, ax: Axes | None = None, unit: str | None = None) -> Axes:

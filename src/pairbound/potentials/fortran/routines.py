@@ -23,7 +23,7 @@ _CODES = {"rotor": 1, "vibrotor": 2, "two-rotors": 3, "top-rotor": 4, "top": 5, 
 
 
 def read_fortran(
-    path: str | os.PathLike[str],
+    file: str | os.PathLike[str],
     *,
     geometry: str = "rotor",
     terms: Iterable[int | Sequence[int]] = (),
@@ -40,18 +40,18 @@ def read_fortran(
     if geometry not in _CODES:
         raise InputError(f"There is no geometry {geometry!r}; choose from {[*_CODES]}.")
     labels = tuple(tuple(np.atleast_1d(term).tolist()) for term in terms)
-    file = _routine_file(path)
-    if not labels and not file.procedures & {"vrtp", "potenl"}:
-        raise InputError(f"{file.name} supplies terms by number; list their labels with terms=.")
+    routines = _routine_file(file)
+    if not labels and not routines.procedures & {"vrtp", "potenl"}:
+        raise InputError(f"{routines.name} supplies terms by number; list their labels with terms=.")
     request = Request(
         records=Records(text, name="text"),
         geometry=geometry,
         interaction_code=_CODES[geometry],
         terms=labels,
         wanted=tuple(range(len(labels))),
-        unexpanded=not labels or "vinit" not in file.procedures,
+        unexpanded=not labels or "vinit" not in routines.procedures,
     )
-    supplied = _start(file, request)
+    supplied = _start(routines, request)
     return supplied.surface or supplied.expansion or Expansion(supplied.numbered or {}, terms=labels)
 
 

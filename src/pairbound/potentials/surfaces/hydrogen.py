@@ -66,17 +66,17 @@ class _Stretching:
             for rate, rows in zip(beta, wells, strict=True)
         ]
 
-    def _coefficients(self, beta: float, depth: float, r_min: float, c6: float) -> list[float]:
+    def _coefficients(self, beta: float, depth: float, r_m: float, c6: float) -> list[float]:
         """A, C₆ and C₈."""
-        if r_min == 0:
+        if r_m == 0:
             return [0.0, c6, 0.0]
-        if r_min < 0 or beta <= 0:
-            raise InputError(f"A well has R_e = {r_min} and β = {beta}; both must be positive.")
-        shapes = np.array(value_and_slope(lambda r: self._shapes(r, beta), r_min))
+        if r_m < 0 or beta <= 0:
+            raise InputError(f"A well has R_e = {r_m} and β = {beta}; both must be positive.")
+        shapes = np.array(value_and_slope(lambda r: self._shapes(r, beta), r_m))
         try:
             a, c8 = np.linalg.solve(shapes[:, ::2], [-depth, 0] - c6 * shapes[:, 1])
         except np.linalg.LinAlgError:
-            raise InputError(f"No well of this form has R_e = {r_min} and β = {beta}; give them in Å.") from None
+            raise InputError(f"No well of this form has R_e = {r_m} and β = {beta}; give them in Å.") from None
         return [a, c6, c8]
 
     def _shapes(self, r: Any, beta: float) -> Array:

@@ -27,7 +27,7 @@ class RgHX:
     V = A e^(−βR) + V_ind − f₆ C₆(θ)/R⁶ − f₇ C₇(θ)/R⁷ − C₈ (f₈ + Γ f₁₀/R²)/R⁸, with Tang-Toennies damping fₙ(βR).
     At each angle A and C₈ put a minimum of depth ε at R_m. At θ = 0 the hydrogen points at the atom.
 
-    depth, beta, r_min: Legendre coefficients of ε (cm⁻¹), β (Å⁻¹) and R_m (Å).
+    depth, beta, r_m: Legendre coefficients of ε (cm⁻¹), β (Å⁻¹) and R_m (Å).
     c10_ratio: Γ. It and the following are in atomic units.
     atom_polarizability, c6: of the atom, and of the pair.
     dipole, quadrupole, polarizability, anisotropy, a_parallel, a_perpendicular: μ, Θ, ᾱ, Δα, A∥ and A⊥ of HX.
@@ -37,7 +37,7 @@ class RgHX:
 
     depth: Sequence[float]
     beta: Sequence[float]
-    r_min: Sequence[float]
+    r_m: Sequence[float]
     c10_ratio: float
     atom_polarizability: float
     c6: float
@@ -57,7 +57,7 @@ class RgHX:
     _broadcasts: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        check_fields(self, positive=("bond", "polarizability"), depth=[None], beta=[None], r_min=[None])
+        check_fields(self, positive=("bond", "polarizability"), depth=[None], beta=[None], r_m=[None])
 
     def __call__(self, r: ArrayLike, theta: ArrayLike) -> Any:
         x, c = from_site(np.asarray(r, float) / bohr, np.cos(theta), self.shift / bohr)
@@ -68,7 +68,7 @@ class RgHX:
 
     def _coefficients(self, c: Any) -> tuple[Any, Any, list[Any]]:
         """In atomic units: β, A, and Cₙ for each of `_POWERS`."""
-        beta, r_min = legval(c, self.beta) * bohr, legval(c, self.r_min) / bohr
+        beta, r_m = legval(c, self.beta) * bohr, legval(c, self.r_m) / bohr
         c6 = self.c6 * (1 + self.anisotropy * (1.5 * c * c - 0.5) / (3 * self.polarizability))
         across = self.a_perpendicular
         c7 = self.c6 * c * (4 * across + (2 * self.a_parallel - 8 * across / 3) * c * c) / self.polarizability
@@ -81,7 +81,7 @@ class RgHX:
             known = self._induction(x, c) - (f6 * c6 + f7 * c7 * y) * sixth
             return np.exp(-beta * x), known, -(f8 + f10 * self.c10_ratio * y * y) * sixth * y * y
 
-        (wall, known, eighth), (d_wall, d_known, d_eighth) = value_and_slope(parts, r_min)
+        (wall, known, eighth), (d_wall, d_known, d_eighth) = value_and_slope(parts, r_m)
         missing = -legval(c, self.depth) / hartree - known
         determinant = wall * d_eighth - eighth * d_wall
         a = (missing * d_eighth + eighth * d_known) / determinant
@@ -165,7 +165,7 @@ def ar_hcl() -> RgHX:
             6.569,
         ],
         beta=[at_eta(3.6312, -0.0285), -0.1180, 0.1538, 0.0287],
-        r_min=[at_eta(3.86030, 0.00364), at_eta(0.08214, 0.00857), at_eta(-0.06062, 0.01113), at_eta(0.1068, 0.00707)],
+        r_m=[at_eta(3.86030, 0.00364), at_eta(0.08214, 0.00857), at_eta(-0.06062, 0.01113), at_eta(0.1068, 0.00707)],
         c10_ratio=25.0,
         atom_polarizability=11.096,
         c6=at_eta(90.53, 1.34),

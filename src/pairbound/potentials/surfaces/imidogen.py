@@ -12,13 +12,13 @@ from ..interpolation import MOST_KERNEL_POINTS, KernelCurves
 from ..records import Records
 
 
-def mg_nh(path: str | os.PathLike[str] = "data/pot-Mg_NH.data") -> Expansion:
+def mg_nh(file: str | os.PathLike[str] = "data/pot-Mg_NH.data") -> Expansion:
     """The Legendre terms of Soldán, Żuchowski and Hutson, Faraday Discuss. 142, 191 (2009).
 
-    path: the file of ab initio points that comes with BOUND and FIELD. Each of its n cuts Vᵢ(R) is interpolated by
+    file: the ab initio points that come with BOUND and FIELD. Each of its n cuts Vᵢ(R) is interpolated by
     a reproducing kernel, and v_λ = (λ + ½) Σᵢ wᵢ P_λ(cᵢ) Vᵢ(R) with the Gauss-Lobatto wᵢ = 2/[n(n − 1) Pₙ₋₁(cᵢ)²].
     """
-    records = Records(read_text(path), name=str(path))
+    records = Records(read_text(file), name=str(file))
     count = records.whole(records.read(1, "the number of angles")[0], "the number of angles", least=2)
     angles, cuts = zip(*(_cut(records) for _ in range(count)), strict=True)
     if count > 200:

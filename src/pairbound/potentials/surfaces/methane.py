@@ -20,7 +20,7 @@ _ANISOTROPIC = (((3, 2), 7, 1.0), ((4, 0), 8, math.sqrt(14)), ((4, 4), 8, -math.
 def rg_ch4(
     *,
     depth: float,
-    r_min: float,
+    r_m: float,
     beta: tuple[float, float],
     c6: float,
     c8: float,
@@ -29,28 +29,28 @@ def rg_ch4(
 ) -> Expansion:
     """The terms (λ, κ) of Buck et al., Chem. Phys. Lett. 98, 199 (1983).
 
-    `depth` (cm⁻¹) and `r_min` (Å) are the units of the rest, with x = R/r_min. The isotropic potential is the Morse
+    `depth` (cm⁻¹) and `r_m` (Å) are the units of the rest, with x = R/r_m. The isotropic potential is the Morse
     curve with β₁ up to x₁, that with β₂ from x₂ to x₃, and −C₆/x⁶ − C₈/x⁸ from x₄, joined by cubics.
 
     joins: x₁ to x₄.
     anisotropy: (a_r, a_a) of a_r exp[2β₁(1 − x)] − a_a C₆/xⁿ, for as many as wanted of (3, 2), (4, 0) and (4, 4).
     """
-    depth, r_min, c6, c8 = numbers((depth, r_min, c6, c8), "One of depth, r_min, c6 and c8", shape=[4])
+    depth, r_m, c6, c8 = numbers((depth, r_m, c6, c8), "One of depth, r_m, c6 and c8", shape=[4])
     joins = numbers(joins, "joins", shape=[4])
-    if r_min <= 0 or joins[3] <= 0 or list(joins) != sorted(joins):
-        raise InputError(f"r_min is {r_min} and the joins are {joins}; give a positive length and joins that rise.")
+    if r_m <= 0 or joins[3] <= 0 or list(joins) != sorted(joins):
+        raise InputError(f"r_m is {r_m} and the joins are {joins}; give a positive length and joins that rise.")
     if len(anisotropy) > len(_ANISOTROPIC):
         raise InputError("This surface has at most three anisotropic terms; give no more pairs than that.")
     pairs = numbers(anisotropy, "anisotropy", shape=[None, 2]) if len(anisotropy) else ()
-    radial = _MorseSpline(depth, r_min, numbers(beta, "beta", shape=[2]), c6, c8, joins, pairs)
+    radial = _MorseSpline(depth, r_m, numbers(beta, "beta", shape=[2]), c6, c8, joins, pairs)
     terms = [(0, 0), *(label for label, _, _ in _ANISOTROPIC[: len(pairs)])]
-    return Expansion(radial, terms=terms, kinks=[x * r_min for x in joins if x > 0])
+    return Expansion(radial, terms=terms, kinks=[x * r_m for x in joins if x > 0])
 
 
 @dataclass(frozen=True)
 class _MorseSpline:
     depth: float
-    r_min: float
+    r_m: float
     beta: tuple[float, float]
     c6: float
     c8: float
@@ -58,7 +58,7 @@ class _MorseSpline:
     anisotropy: Sequence[tuple[float, float]]
 
     def __call__(self, r: ArrayLike) -> Array:
-        x = np.asarray(r, float) / self.r_min
+        x = np.asarray(r, float) / self.r_m
         pieces = (self._wall, self._well, self._tail)
         isotropic = self._wall(x)
         for n in (0, 1):

@@ -51,7 +51,7 @@ def _start_rg_hx(request: Request) -> Supplied:
         surface = RgHX(
             depth=q[:5],
             beta=q[8:12],
-            r_min=q[12:],
+            r_m=q[12:],
             c10_ratio=p[48],
             atom_polarizability=atom,
             bond=bond,
@@ -97,7 +97,7 @@ def _start_rg_co2(request: Request) -> Supplied:
 def _start_rg_ch4(request: Request) -> Supplied:
     _need(request, "rg-ch4", "top", "an atom and a spherical top (ITYPE = 6)")
     records = request.records
-    depth, r_min = records.read(2, "the well depth and its distance for rg-ch4")
+    depth, r_m = records.read(2, "the well depth and its distance for rg-ch4")
     inner, outer = records.read(2, "the two Morse exponents")
     c6, c8 = records.read(2, "C6 and C8")
     joins = records.read(4, "the four joins")
@@ -105,8 +105,8 @@ def _start_rg_ch4(request: Request) -> Supplied:
     pairs = [records.read(2, f"the anisotropy of term {position + 2}") for position in range(last)]
     anisotropy = [(repulsion, attraction) for repulsion, attraction in pairs]
     with _naming_line(records):
-        whole = rg_ch4(depth=depth, r_min=r_min, beta=(inner, outer), c6=c6, c8=c8, joins=joins, anisotropy=anisotropy)
-    return Supplied(length=r_min, energy=depth, numbered=numbered(whole, request, "rg-ch4"))
+        whole = rg_ch4(depth=depth, r_m=r_m, beta=(inner, outer), c6=c6, c8=c8, joins=joins, anisotropy=anisotropy)
+    return Supplied(length=r_m, energy=depth, numbered=numbered(whole, request, "rg-ch4"))
 
 
 def _start_rg_h2(request: Request) -> Supplied:
@@ -125,7 +125,7 @@ def _start_rg_h2(request: Request) -> Supplied:
     if power0 or power2:
         raise records.error("rg-h2 has a purely exponential wall, so the first and third numbers must be 0.")
     rows = [records.read(3, f"ε, R_e and C6 for λ = {order}, k = {k}") for order in (0, 2) for k in range(4)]
-    wells = [(depth, r_min, c6) for depth, r_min, c6 in rows]
+    wells = [(depth, r_m, c6) for depth, r_m, c6 in rows]
     highest = {0: options.get("jmaxv0", math.inf), 1: options.get("jmaxv1", math.inf)}
     moments = {
         key: row

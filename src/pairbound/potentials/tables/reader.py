@@ -25,7 +25,7 @@ _FLAGS = {"yes": True, "true": True, "no": False, "false": False}
 
 
 def read_table(
-    path: str | os.PathLike[str],
+    file: str | os.PathLike[str],
     *,
     columns: Sequence[str] | None = None,
     length: str | float | None = None,
@@ -53,7 +53,7 @@ def read_table(
     """
     options = {"length": length, "energy": energy, "angle": angle, "method": method, "wall": wall, "tail": tail}
     options |= {"homonuclear": homonuclear, "ragged": ragged}
-    return parse_table(read_text(path), os.fspath(path), columns=columns, decimal=decimal, **options)
+    return parse_table(read_text(file), os.fspath(file), columns=columns, decimal=decimal, **options)
 
 
 def table_source(path: str | os.PathLike[str]) -> Source:
