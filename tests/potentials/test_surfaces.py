@@ -235,7 +235,7 @@ def test_bad_data_for_a_named_surface_are_refused(name, text, asked, message, tm
 
 def test_the_public_names_are_these():
     assert potentials.__all__ == [
-        *("Expansion", "RgCO2", "RgHX", "Series", "ar_co2", "ar_hcl", "h2_h2", "mg_nh", "project", "rb2"),
+        *("Expansion", "RgCO2", "RgHX", "Series", "SpinSpin", "ar_co2", "ar_hcl", "h2_h2", "mg_nh", "project", "rb2"),
         *("read_fortran", "read_table", "rg_ch4", "rg_h2"),
     ]
     assert all(getattr(potentials, name).__doc__ for name in potentials.__all__)
