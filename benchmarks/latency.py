@@ -58,7 +58,9 @@ def setting_up():
 
 def propagations():
     """For each state and grid, among the levels of Ar-CO₂ below −40 cm⁻¹."""
-    pair = pb.AtomRotor(reduced_mass=20.939751, rotor=pb.LinearRotor(b=0.38714139, j_max=26, j_step=2), potential=ar_co2())
+    pair = pb.AtomRotor(
+        reduced_mass=20.939751, rotor=pb.LinearRotor(b=0.38714139, j_max=26, j_step=2), potential=ar_co2()
+    )
     levels = pb.bound_states(pair.block(j_total=2, parity=+1), energy=(-180, -40))
     return len(levels), levels.propagations / (len(levels) * len(levels.settings.mesh.divisions))
 
@@ -67,7 +69,9 @@ def two_threads(start):
     """The throughput of one run on two threads, over that of two runs at once on one thread each."""
 
     def run(threads):
-        return timed([*PAIRBOUND, "bound", "--tolerance", "1e-7", "--threads", str(threads)], text=MANY_BLOCKS)[0] - start
+        return (
+            timed([*PAIRBOUND, "bound", "--tolerance", "1e-7", "--threads", str(threads)], text=MANY_BLOCKS)[0] - start
+        )
 
     with ThreadPoolExecutor(2) as pool:
         return min(max(pool.map(run, [1, 1])) for _ in range(3)) / 2 / min(run(2) for _ in range(3))

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._radial import Array
 from .compiling import part
+from .lanes import subtract_square_lanes, sweep_lanes
 from .vectors import (
     TILE,
     WIDTH,
@@ -115,43 +116,17 @@ def _gather_row(target: Array, matrix: Array, k: int, rows: int) -> None:
 
 
 @part
-def _gather_lanes(target: Array, matrix: Array, k: int, rows: int) -> None:
-    for j in range(rows):
-        store(target, j * WIDTH, load(matrix, (k * (k + 1) // 2 + j if j < k else j * (j + 1) // 2 + k) * WIDTH))
-
-
-@part
-def _subtract_outer(matrix: Array, left: Array, right_at: int, rows: int) -> None:
-    """matrix −= u vᵀ in each lane, where u starts `left` and v follows at `right_at`."""
-    at = 0
-    for i in range(rows):
-        factor = splat(0.0) - load(left, i * WIDTH)
-        for j in range(i + 1):
-            store(matrix, at, muladd(factor, load(left, right_at + j * WIDTH), load(matrix, at)))
-            at += WIDTH
-
-
-@part
 def sweep(form: Form, matrix: Array, pivots: Array, panel: Array) -> None:
     """Replace a matrix by minus its inverse, with no pivoting, in N³ operations.
 
     The pivots are those of LDLᵀ: they have the signs of the eigenvalues, and their product is the determinant.
     """
     lanes, rows = form
+    if lanes:
+        sweep_lanes(rows, matrix, pivots, panel)
+        return
     for k in range(rows):
         start = k * (k + 1) // 2
-        if lanes:
-            _gather_lanes(panel, matrix, k, rows)
-            store(pivots, k * WIDTH, load(panel, k * WIDTH))
-            reciprocal = splat(1.0) / load(panel, k * WIDTH)
-            for j in range(rows):
-                store(panel, (rows + j) * WIDTH, reciprocal * load(panel, j * WIDTH))
-            _subtract_outer(matrix, panel, rows * WIDTH, rows)
-            for j in range(rows):
-                place = start + j if j < k else j * (j + 1) // 2 + k
-                store(matrix, place * WIDTH, load(panel, (rows + j) * WIDTH))
-            store(matrix, (start + k) * WIDTH, splat(0.0) - reciprocal)
-            continue
         scaled = rows * TILE
         _gather_row(panel, matrix, k, rows)
         store(pivots, k * WIDTH, sweep_tile(matrix, (start + k) * TILE))
@@ -175,14 +150,13 @@ def sweep(form: Form, matrix: Array, pivots: Array, panel: Array) -> None:
 def subtract_square(form: Form, target: Array, matrix: Array, panel: Array) -> None:
     """target −= matrix²."""
     lanes, rows = form
+    if lanes:
+        subtract_square_lanes(rows, target, matrix, panel)
+        return
     for k in range(rows):
-        if lanes:
-            _gather_lanes(panel, matrix, k, rows)
-            _subtract_outer(target, panel, ZERO, rows)
-        else:
-            _gather_row(panel, matrix, k, rows)
-            for i in range(rows):
-                _subtract_row(target, i * (i + 1) // 2 * TILE, panel, i * TILE, panel, ZERO, i + 1)
+        _gather_row(panel, matrix, k, rows)
+        for i in range(rows):
+            _subtract_row(target, i * (i + 1) // 2 * TILE, panel, i * TILE, panel, ZERO, i + 1)
 
 
 @part

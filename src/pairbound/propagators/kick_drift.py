@@ -20,7 +20,7 @@ from .algebra import add, add_diagonal, combine, multiply, sandwich, subtract_sq
 from .compiling import kernel, part
 from .front import Front, Trail
 from .inversion import LOGARITHM, NODES, SMALLEST_PIVOT, Workspace, count, invert, new_tallies, read_tallies, workspace
-from .layout import Layout, Stack, aligned, in_lanes, layout_for
+from .layout import Layout, Stack, aligned, count_in_lanes, in_lanes, layout_for
 from .vectors import WIDTH, all_above, load, magnitude, muladd, splat, store
 
 # What a method does with the residual potential U at the odd stages, which are the midpoints of Simpson's rule.
@@ -129,10 +129,12 @@ def _propagate(
                 y2 = y1
             elif not middle:
                 _drift_terms(terms[member], levels[stage // 2], energy, h, tally, midpoint != SERIES)
+                if midpoint == SERIES:
+                    # These steps are too short for y₁ to have poles, and without 1/y₂ the determinant is flatter.
+                    multiply(growth, h, ones)
             add(diagonal, y1, -(left + right) if free and not middle else 0.0, energy)
             invert(work, own, factor, applied, diagonal, 1 / abs(h))
-            # The automatic steps are too short for y₁ to have poles, and without 1/y₂ the determinant is far flatter.
-            count(tally, work.pivots, ones if midpoint == SERIES else growth, math.copysign(1.0, h), math.copysign(1.0, h))
+            count(tally, work.pivots, growth, math.copysign(1.0, h), math.copysign(1.0, h))
             if len(trail):
                 add(trail[stage, : len(own)], work.inverse, 0.0, nothing)
                 multiply(trail[stage, len(own) :], 1.0, y2)
@@ -190,8 +192,25 @@ class KickDrift:
 
     def advance(self, front: Front, stacks: list[Stack], energies: Array, trail: Trail | None = None) -> None:
         """Carry each sample across. One stack serves all energies, or each energy has its own."""
-        layout = layout_for(front.y.shape[1], tiles=trail is not None)
-        y = layout.pack(front.y)
+        size, samples = front.y.shape[1], len(energies)
+        split = count_in_lanes(size, samples) if trail is None else 0
+        parts = [
+            self._carried(
+                layout_for(size, tiles=tiles),
+                front.y[own],
+                stacks[own if len(stacks) > 1 else slice(1)],
+                energies[own],
+                trail,
+            )
+            for tiles, own in ((False, slice(0, split)), (True, slice(split, samples)))
+            if own.start < own.stop
+        ]
+        front.add(*(parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))))
+
+    def _carried(
+        self, layout: Layout, start_y: Array, stacks: list[Stack], energies: Array, trail: Trail | None
+    ) -> tuple[Array, Array, Array]:
+        y = layout.pack(start_y)
         shifts = layout.pack_constants(energies)
         tallies, work = new_tallies(len(y)), workspace(layout, self.smallest_pivot)
         buffers = aligned(len(y), 3, shifts.shape[1]), aligned(3, layout.size), _constants(layout)
@@ -204,7 +223,7 @@ class KickDrift:
                 work, self.midpoint, matrices, self.weights, self.stages, self._packed_levels(layout, group),
                 shifts[own], y[own], tallies[own], *buffers, kept,
             )  # fmt: skip
-        front.add(layout.unpack(y, len(energies)), *read_tallies(layout, tallies, len(energies)))
+        return layout.unpack(y, len(energies)), *read_tallies(layout, tallies, len(energies))
 
     def _packed_levels(self, layout: Layout, stacks: list[Stack]) -> Array:
         levels = [level for level in map(self.levels, stacks) if level is not None]

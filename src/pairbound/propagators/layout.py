@@ -15,13 +15,16 @@ from .._radial import Array
 from .vectors import TILE, WIDTH
 
 MOST_CHANNELS_IN_LANES = 12
+"""Up to this size lanes are quicker however few of them are in use."""
+MOST_CHANNELS_IN_FULL_LANES = 32
+_NEARLY_FULL = 6
 
 
 def aligned(*shape: int) -> Array:
     """Zeros that start on a cache line."""
     size = math.prod(shape)
     raw = np.zeros(size + WIDTH)
-    start = -ctypes.addressof(ctypes.c_char.from_buffer(raw)) % 64 // 8
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % 64 // 8
     return raw[start : start + size].reshape(shape)
 
 
@@ -108,9 +111,25 @@ def _in_tiles(row: Array, column: Array) -> Array:
     return tile * TILE + row % WIDTH * WIDTH + column % WIDTH
 
 
-@lru_cache(maxsize=8)
-def layout_for(channels: int, *, tiles: bool = False) -> Layout:
-    return Layout(channels, channels <= MOST_CHANNELS_IN_LANES and not tiles)
+def layout_for(channels: int, *, tiles: bool | None = None) -> Layout:
+    """By default, the layout that suits one matrix."""
+    return _layout(channels, channels <= MOST_CHANNELS_IN_LANES if tiles is None else not tiles)
+
+
+_layout = lru_cache(maxsize=8)(Layout)
+
+
+def group_size(channels: int) -> int:
+    """Samples may be shared out in multiples of this without changing a digit."""
+    return WIDTH if channels <= MOST_CHANNELS_IN_FULL_LANES else 1
+
+
+def count_in_lanes(channels: int, samples: int) -> int:
+    """How many of the samples, from the first, are quicker in lanes."""
+    if channels > MOST_CHANNELS_IN_FULL_LANES:
+        return 0
+    spare = samples % WIDTH
+    return samples if channels <= MOST_CHANNELS_IN_LANES or spare >= _NEARLY_FULL else samples - spare
 
 
 class Stack:
@@ -130,7 +149,7 @@ class Stack:
 
     @cached_property
     def lanes(self) -> Array:
-        packed = aligned(len(self.dense), layout_for(self.dense.shape[1]).size // WIDTH, WIDTH)
+        packed = aligned(len(self.dense), layout_for(self.dense.shape[1], tiles=False).size // WIDTH, WIDTH)
         packed[:] = self.dense[:, *np.tril_indices(self.dense.shape[1]), None]
         return packed.reshape(len(packed), -1)
 
@@ -147,4 +166,4 @@ class Stack:
 def in_lanes(stacks: list[Stack]) -> Array:
     """Up to eight stacks side by side, as (K, size)."""
     dense = np.stack([stacks[min(lane, len(stacks) - 1)].dense for lane in range(WIDTH)], axis=1)
-    return layout_for(dense.shape[2]).pack(dense.reshape(-1, *dense.shape[2:]))
+    return layout_for(dense.shape[2], tiles=False).pack(dense.reshape(-1, *dense.shape[2:]))

@@ -14,7 +14,10 @@ from .settings import Settings
 def ends_of(problem: Problem, settings: Settings, low: float, high: float) -> tuple[End, End]:
     """The conditions at `low` and `high`: those of the settings at their ends, and walls short of them."""
     ends = []
-    for r, given, boundary, sign in ((low, settings.r_min, settings.inner, 1), (high, settings.r_max, settings.outer, -1)):
+    for r, given, boundary, sign in (
+        (low, settings.r_min, settings.inner, 1),
+        (high, settings.r_max, settings.outer, -1),
+    ):
         boundary = boundary if r == given else WALL
         uniform = boundary.closed == boundary.open
         ends.append(End(r, boundary, sign, np.empty(0) if uniform else problem.radial(np.array([r or NEAR_ORIGIN]))[0]))
@@ -27,7 +30,15 @@ class Grids:
     It never rises above `top`, the highest energy, which keeps the kicks of long steps from adding false nodes.
     """
 
-    def __init__(self, problem: Problem, settings: Settings, frame: Frame, top: float, r_tail: float, first_grids: tuple[int, ...] = (3, 4)) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        frame: Frame,
+        top: float,
+        r_tail: float,
+        first_grids: tuple[int, ...] = (3, 4),
+    ) -> None:
         assert settings.mesh is not None
         self.problem, self.settings, mesh = problem, settings, settings.mesh
         self.edges = edges = np.array(mesh.edges)

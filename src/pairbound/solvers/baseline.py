@@ -56,7 +56,11 @@ class Baseline:
     def estimate(self, history: History, change: float) -> tuple[Array, Array] | None:
         """Values and errors from the shifts on the last two grids, if the same states are on both in both searches."""
         pair, before = history.divisions[-2:], self.history
-        if len(pair) < 2 or not set(pair) <= set(before.divisions) or not np.array_equal(history.numbers, before.numbers):
+        if (
+            len(pair) < 2
+            or not set(pair) <= set(before.divisions)
+            or not np.array_equal(history.numbers, before.numbers)
+        ):
             return None
         rows, factors = [before.divisions.index(division) for division in pair], weights(pair)
         shifts = history.x[-2:] - before.x[rows]

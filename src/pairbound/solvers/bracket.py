@@ -95,8 +95,8 @@ class Bracket:
             [x for ends in zip(low.tolist(), high.tolist(), strict=True) for x in enclosure.points(*ends)]
         )
         internal, factors, inner, outer, nodes = (
-            np.array([point[k] for point in points]).reshape(len(low), 5, *np.shape(points[0][k])).swapaxes(0, 1)
-            for k in range(5)
+            own.reshape(len(low), 5, *own.shape[1:]).swapaxes(0, 1)
+            for own in (np.array([point[k] for point in points]) for k in range(5))
         )
         widths = sides[:, None] * enclosure.spread(factors[..., self._varying])
         terms = [

@@ -16,7 +16,9 @@ _NODES = (1 - np.cos(np.pi * np.arange(_ORDER + 1) / _ORDER)) / 2
 _TAILS = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * _NODES - 1, _ORDER))[[6, 7, 11, 12]]
 
 
-def choose_mesh(survey: Survey, settings: Settings, precision: float = 1e-10, deepest: float | None = None) -> tuple[Mesh, float, float]:
+def choose_mesh(
+    survey: Survey, settings: Settings, precision: float = 1e-10, deepest: float | None = None
+) -> tuple[Mesh, float, float]:
     """The cells, the matching point, and the phase error that roughness of the potential may still cause.
 
     precision: the phase error that is negligible.
@@ -99,7 +101,9 @@ def _split_rough(survey: Survey, edges: Array, core: float, precision: float) ->
         tails = np.abs(_TAILS @ radial) @ survey.norms
         body, tail = tails[:, :2].max(axis=1), tails[:, 2:].max(axis=1)
         decay = np.interp(points[:, :: _ORDER // 2], survey.r, survey.decay).min(axis=1)
-        effect = tail * (high - low) * length * np.exp(-2 * decay) * (np.minimum(high / core, 1) ** power if core else 1)
+        effect = (
+            tail * (high - low) * length * np.exp(-2 * decay) * (np.minimum(high / core, 1) ** power if core else 1)
+        )
         rounding = 1e-13 * np.abs(radial).max(axis=1) @ survey.norms
         effect *= (tail > 0.02 * body) & (tail > rounding)
         rough = (effect > precision) & (high - low > 1e-11 * np.abs(high))

@@ -10,7 +10,7 @@ from .._radial import Array
 from ..equations import CoupledEquations
 from ..errors import ConvergenceError, InputError
 from ..propagators.following import Following
-from ..propagators.layout import Stack, layout_for
+from ..propagators.layout import Stack, group_size
 from .entrance import Channels
 from .matching import Leg, travel
 from .problem import Frame, Problem
@@ -103,7 +103,7 @@ class Collision:
         return self._legs[division]
 
     def sample(self, division: int, x: Array) -> Outcome:
-        legs, width = self.legs(division), layout_for(self.problem.size).width
+        legs, width = self.legs(division), group_size(self.problem.size)
         step = 4 * width
         parts = each(lambda at: self._sample(legs, x[at : at + step]), range(0, len(x), step))
         self.problem.propagations += len(x)

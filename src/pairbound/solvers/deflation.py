@@ -166,7 +166,9 @@ def _step(
         return (zero + low + high - x[anchor]) / 2, high - low
     error = abs(moved * (moved - node_at) / node_at) * math.expm1(doubt) if doubt < 1.5 else high - low
     # However well the polynomial seems to fit, a zero is known only when a sample has come near it.
-    gap = min(zero - (zeros[own - 1] if own else x[0]), (zeros[own + 1] if own + 1 < len(zeros) else x[len(x) - 1]) - zero)
+    gap = min(
+        zero - (zeros[own - 1] if own else x[0]), (zeros[own + 1] if own + 1 < len(zeros) else x[len(x) - 1]) - zero
+    )
     error += abs(moved) * (0.003 + 0.5 * abs(moved) / (abs(moved) + abs(gap) + 1e-300))
     error += rounding * max(moved / -node_at, 0.0)
     # Keep clear of the samples, where the logarithm of the distance would be infinite.

@@ -15,14 +15,17 @@ from .problem import Frame, Problem
 from .settings import Propagator, Settings
 
 
-def fixed_grid(problem: Problem, settings: Settings, frame: Frame, top: float, r_tail: float) -> tuple[Grid, list[tuple[Propagator, Array]]]:
+def fixed_grid(
+    problem: Problem, settings: Settings, frame: Frame, top: float, r_tail: float
+) -> tuple[Grid, list[tuple[Propagator, Array]]]:
     """The grid, and the edges of each propagator's steps. Adaptive steps suit `frame` and the energy `top`."""
     low, match, high = settings.r_min, settings.r_match, settings.r_max
     short, long = settings.short_range or settings.long_range, settings.long_range or settings.short_range
     assert low is not None and match is not None and high is not None and short and long
     switch = match if settings.r_switch is None else min(max(settings.r_switch, low), high)
     marks = sorted({low, match, switch, high})
-    outward, inward, steps = [], [], []
+    inward: list[Leg] = []
+    outward, steps = [], []
     for start, stop in pairwise(marks):
         propagator = short if stop <= switch else long
         edges = _edges(problem, propagator, start, stop, frame, top)
@@ -53,7 +56,7 @@ def _stretch(method: str, edges: Array, problem: Problem) -> Stretch:
     from ..propagators.symplectic import Symplectic4, Symplectic5
 
     methods = {"johnson": Johnson, "diabatic": Diabatic, "symplectic4": Symplectic4, "symplectic5": Symplectic5}
-    return methods[method](edges, problem.radial)  # type: ignore[no-any-return]
+    return methods[method](edges, problem.radial)
 
 
 def _edges(problem: Problem, propagator: Propagator, low: float, high: float, frame: Frame, top: float) -> Array:
@@ -81,7 +84,9 @@ def _stretched(r: float, power: float) -> float:
     return math.log(r) if power == 1 else r ** (1 - power)
 
 
-def _adaptive_density(problem: Problem, tolerance: float, low: float, high: float, frame: Frame, top: float) -> tuple[Array, Array]:
+def _adaptive_density(
+    problem: Problem, tolerance: float, low: float, high: float, frame: Frame, top: float
+) -> tuple[Array, Array]:
     """Steps for each Å. They are laid out beforehand and for all samples, so none can jump a well or jitter.
 
     The two error measures are those of M. H. Alexander, J. Chem. Phys. 81, 4510 (1984), as BOUND and FIELD use them.

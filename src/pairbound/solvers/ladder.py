@@ -13,7 +13,7 @@ from .polish import Shapes, completed, measured, polished
 from .richardson import History
 from .roots import RootFinder, Roots
 from .settling import closing, is_settled, restless
-from .sweep import first_nodes, sweep
+from .sweep import first_nodes, sweep, thinned
 
 DIVISIONS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
 _MOST_TO_SETTLE = 32
@@ -47,7 +47,9 @@ class Ladder:
     def climb(self, divisions: tuple[int, ...] = DIVISIONS, least: int = 4) -> None:
         """Go through at least `least` of the grids, and on as far as is needed or useful."""
         self._in_field = self.grids.problem.variable is not None
-        self.nodes = first_nodes(self.grids.problem, self.window) if self._in_field else np.linspace(*self.window, 7)[::2]
+        self.nodes = (
+            first_nodes(self.grids.problem, self.window) if self._in_field else np.linspace(*self.window, 7)[::2]
+        )
         self.watched, self._sweeping = list(self.window), self._in_field
         worst: list[float] = []
         previous = None
@@ -61,7 +63,11 @@ class Ladder:
             self.errors = errors + self.rounding
             worst.append(float(errors.max(initial=0)))
             met = worst[-1] <= max(self.tolerance - self.rounding, self.rounding)
-            stuck = division >= 24 and math.isfinite(worst[-1]) and worst[-1] > 0.5 * min((w for w in worst[:-3] if w), default=np.inf)
+            stuck = (
+                division >= 24
+                and math.isfinite(worst[-1])
+                and worst[-1] > 0.5 * min((w for w in worst[:-3] if w), default=np.inf)
+            )
             settled = not self.watched or division >= _MOST_TO_SETTLE
             if len(worst) >= (least if len(errors) else 2) and settled and (met or stuck):
                 return
@@ -79,12 +85,11 @@ class Ladder:
             if previous is None and not self._in_field:
                 self._place_nodes(len(expected[0].x))
             finder.add(np.concatenate([expected[0].x, self._extra()]), watched)
-            roots = polished(finder, *expected, tolerance, confirm=previous is None)
-            same_counts = all(finder.spectra[x][0] == self.counts.get(x) for x in watched if x in self.window)
-            self._sweeping = self._sweeping or (self._in_field and self._contradicts(roots))
-            if self._sweeping or np.isnan(roots.errors).any() or not (same_counts or self._accounts_for(roots)):
-                roots = completed(finder, roots, tolerance)
-                self._sweeping |= self._in_field and not np.array_equal(roots.numbers, self.history.numbers)
+            finder.zeros = np.sort(expected[0].x)
+            # With nodes all round a root, the general search does better than a local one.
+            surrounded = len(self.watched) == 2 and len(self.nodes) == 4 and self.grids.coarsest < 3
+            if not (self._sweeping or surrounded):
+                roots = self._polished(expected, tolerance, watched, confirm=previous is None)
         else:
             in_lanes = self.grids.problem.size <= 12 and not self._in_field
             finder.add(np.linspace(*self.window, 7) if in_lanes else self.nodes, watched)
@@ -99,12 +104,26 @@ class Ladder:
         self.counts |= {x: finder.spectra[x][0] for x in self.window if x in finder.spectra}
         if previous is not None:
             self._settle(previous, roots)
-        elif not self._in_field:
+        elif self._in_field:
+            self.nodes = thinned(self.nodes, self.window)
+        else:
             self.watched = [x for x in self.watched if x == self.window[1] or self.counts[x]]
             if expected is None:
                 self._place_nodes(len(roots.x))
                 finder.add(self._extra())
         return finder, roots
+
+    def _polished(
+        self, expected: tuple[Roots, Shapes], tolerance: float, watched: tuple[float, ...], confirm: bool
+    ) -> Roots:
+        finder = self.finder
+        roots = polished(finder, *expected, tolerance, confirm=confirm)
+        same_counts = all(finder.spectra[x][0] == self.counts.get(x) for x in watched if x in self.window)
+        self._sweeping = self._in_field and self._contradicts(roots)
+        if self._sweeping or np.isnan(roots.errors).any() or not (same_counts or self._accounts_for(roots)):
+            roots = completed(finder, roots, tolerance)
+            self._sweeping |= self._in_field and not np.array_equal(roots.numbers, self.history.numbers)
+        return roots
 
     def _place_nodes(self, states: int) -> None:
         """Three at each end of a window of energy, about half a spacing of levels apart."""
@@ -125,11 +144,19 @@ class Ladder:
         if division < 3:
             return 100.0 if division == 1 else 3.0
         last = self.history.divisions[-1] if self.history.divisions else division
-        correction = np.nan_to_num(np.abs(self.history.best() - self.history.x[-1])).max(initial=0) if last < division else 0
+        correction = (
+            np.nan_to_num(np.abs(self.history.best() - self.history.x[-1])).max(initial=0) if last < division else 0
+        )
         # What `History.estimate` will give at least, on this grid and on the next.
         least = 6 * correction / division**4
         following = least * (last / (1.3 * division)) ** 4
-        return 2.0 if following > 2 * self.tolerance else 0.3 if least > self.tolerance or len(self.history.divisions) < 2 else 0.08
+        return (
+            2.0
+            if following > 2 * self.tolerance
+            else 0.3
+            if least > self.tolerance or len(self.history.divisions) < 2
+            else 0.08
+        )
 
     def _contradicts(self, roots: Roots) -> bool:
         """Whether some sample has a node count that these crossings do not explain."""
@@ -137,7 +164,9 @@ class Ladder:
             return False
         offsets = self.finder.x[:, None] - roots.x
         clear = (np.abs(offsets) > 3 * (roots.errors + self.rounding)).all(axis=1)
-        return bool(np.any((self.finder.counts - (offsets > 0) @ roots.directions)[clear] != self.counts[self.window[0]]))
+        return bool(
+            np.any((self.finder.counts - (offsets > 0) @ roots.directions)[clear] != self.counts[self.window[0]])
+        )
 
     def _accounts_for(self, roots: Roots) -> bool:
         """Whether these are all the states that the counts at both ends of a window of energy call for."""
@@ -155,13 +184,17 @@ class Ladder:
         row = earlier.divisions.index(division)
         if not history.divisions:
             there = ~np.isnan(earlier.x[row])
-            guess = Roots(earlier.numbers[there], earlier.directions[there], earlier.x[row, there], np.full(there.sum(), np.inf))
+            guess = Roots(
+                earlier.numbers[there], earlier.directions[there], earlier.x[row, there], np.full(there.sum(), np.inf)
+            )
             # Residues carry over only on the same mesh, and then only to aim the second sample.
             shapes = earlier.shapes._replace(doubts=earlier.shapes.doubts + (0.05 if self.baseline else math.inf))
             return guess, Shapes(*np.array(shapes)[:, there])
         guess = history.expected(division)
         done = min(len(history.divisions), 3)
-        if earlier.divisions[:row][-done:] == history.divisions[-done:] and np.array_equal(history.numbers, earlier.numbers):
+        if earlier.divisions[:row][-done:] == history.divisions[-done:] and np.array_equal(
+            history.numbers, earlier.numbers
+        ):
             miss = earlier.x[row] - earlier.fit(done, division, back=len(earlier.divisions) - row)
             if not np.isnan(miss).any():
                 guess = replace(guess, x=guess.x + miss, errors=0.03 * np.abs(miss))
@@ -206,7 +239,8 @@ class Ladder:
                 watched.append(x)
         if self._in_field:
             watched += closing(roots, moves)
-        self.watched = watched
+        # A sweep that ran out of nodes has earned its warning, and finer grids would fare no better.
+        self.watched = watched = [] if self.unswept else watched
         # An end that is slow to settle has something near it, perhaps a pair that the counts there cannot show.
         stubborn = self._in_field and bool(watched) and len(history.divisions) > 2
         self._sweeping = stubborn or any(x not in self.window for x in watched)

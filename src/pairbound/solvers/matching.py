@@ -10,7 +10,7 @@ from .._radial import Array
 from ..errors import ConvergenceError
 from ..propagators.front import Front, Stretch
 from ..propagators.kick_drift import inertia
-from ..propagators.layout import layout_for
+from ..propagators.layout import group_size
 from .boundaries import End
 from .problem import Basis, Frame, Problem
 from .threads import each, thread_count
@@ -57,7 +57,7 @@ class Grid:
 
     def sample(self, x: Array, spectra: int = 0) -> Samples:
         """Match at each x. No sample depends on the others, so any division among threads gives the same result."""
-        size, width = self.problem.size, layout_for(self.problem.size).width
+        size, width = self.problem.size, group_size(self.problem.size)
         self.problem.propagations += len(x)
         if len(x) <= 128 and self.inversions * len(x) * size**3 <= _WORK_FOR_THREADS:
             return self._sample(x, spectra)
@@ -76,7 +76,9 @@ class Grid:
         basis = (self.inward or self.outward)[-1].basis
         sides = [(self.inner, self.outward), (self.outer, self.inward)]
         with_threads = each if self.inversions * len(x) * self.problem.size**3 > _WORK_FOR_THREADS else map
-        (out, inner), (back, outer) = with_threads(lambda side: travel(*side, frames, energies, basis), sides)
+        (out, inner), (back, outer) = with_threads(
+            lambda side: travel(side[0], side[1], frames, energies, basis), sides
+        )
         matching = out.y + back.y
         if not np.isfinite(matching).all():
             raise ConvergenceError("The propagation overflowed. Start it further out, where the potential is lower.")

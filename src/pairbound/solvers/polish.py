@@ -95,7 +95,14 @@ class _Point(NamedTuple):
 
 
 def _secants(
-    finder: RootFinder, roots: Roots, active: Array, first: _Point, x: Array, bends: Array, crowding: Array, enough: float
+    finder: RootFinder,
+    roots: Roots,
+    active: Array,
+    first: _Point,
+    x: Array,
+    bends: Array,
+    crowding: Array,
+    enough: float,
 ) -> None:
     """Fill in the active roots from D = (x − z) exp(a + bx), with b = 0 until there is a third sample to give it."""
     (low, high), oldest = finder.window, None

@@ -26,7 +26,9 @@ class Roots:
 class RootFinder:
     """Holds the samples of one grid between the two ends of a window, and adds more until the roots are located."""
 
-    def __init__(self, grid: Grid, window: tuple[float, float], numbers: tuple[int, int] | None, rounding: float) -> None:
+    def __init__(
+        self, grid: Grid, window: tuple[float, float], numbers: tuple[int, int] | None, rounding: float
+    ) -> None:
         self.grid, self.window, self.numbers, self.rounding = grid, window, numbers, rounding
         self.x, self.logarithms, self.traces = np.empty((3, 0))
         self.counts, self.regimes = np.empty(0, int), np.empty(0, int)
@@ -73,7 +75,9 @@ class RootFinder:
                 np.delete(a, bad) for a in (self.x, self.counts, self.logarithms, self.regimes, self.traces)
             )
 
-    def refine(self, tolerance: float, *, relative: float = 0.0, every: bool = False, known: Array | None = None) -> Roots:
+    def refine(
+        self, tolerance: float, *, relative: float = 0.0, every: bool = False, known: Array | None = None
+    ) -> Roots:
         """Locate each root to `tolerance`, or to `relative` times the distance to its nearest neighbour.
 
         every: also those outside `numbers`.

@@ -176,7 +176,9 @@ class Search:
         else:
             rounding += (high - low) * 1e-12
         baseline = (self.baseline, self._change) if self.baseline and self._change is not None else None
-        return Ladder(self.grids, self.window, self.numbers, tolerance, rounding, earlier=self._guesses, baseline=baseline)
+        return Ladder(
+            self.grids, self.window, self.numbers, tolerance, rounding, earlier=self._guesses, baseline=baseline
+        )
 
     def _climbed(self, tolerance: float, most: int = len(DIVISIONS), least: int = 4) -> Ladder:
         ladder, first = self.ladder(tolerance), self.grids.coarsest
@@ -251,7 +253,9 @@ class Search:
         scale = high - low if self.problem.variable else self.problem.kinetic * self.survey.wavevector**2
         errors = errors + self.roughness * scale
         doubts = np.abs(history.x[-1][order] - values) + errors
-        return Found(history.numbers[order], history.directions[order], values, errors, doubts, (int(counts[0]), int(counts[1])))
+        return Found(
+            history.numbers[order], history.directions[order], values, errors, doubts, (int(counts[0]), int(counts[1]))
+        )
 
     def _as_written(self, tolerance: float) -> Found:
         """A few automatic grids cost less than one of the user's, and tell where to sample it and what to expect."""
@@ -259,12 +263,20 @@ class Search:
         width = self.window[1] - self.window[0]
         guide = self._climbed(max(tolerance, 1e-5 * width), most=5, least=3)
         finder = RootFinder(grid, self.window, self.numbers, 30 * guide.rounding)
-        expected = replace(guide.history.expected(math.inf), x=guide.values, errors=np.full(len(guide.values), 1e-4 * width))
+        expected = replace(
+            guide.history.expected(math.inf), x=guide.values, errors=np.full(len(guide.values), 1e-4 * width)
+        )
         finder.add(expected.x, (*self.window, *guide.watched))
         # Residues carry over only to the same matching point.
         shapes, alike = guide.history.shapes, self.record.r_match == self.settings.r_match
-        roots = polished(finder, expected, shapes._replace(doubts=shapes.doubts + (0.1 if alike else math.inf)), tolerance)
-        if np.isnan(roots.errors).any() or guide.watched or any(finder.spectra[x][0] != guide.counts[x] for x in self.window):
+        roots = polished(
+            finder, expected, shapes._replace(doubts=shapes.doubts + (0.1 if alike else math.inf)), tolerance
+        )
+        if (
+            np.isnan(roots.errors).any()
+            or guide.watched
+            or any(finder.spectra[x][0] != guide.counts[x] for x in self.window)
+        ):
             roots = completed(finder, roots, tolerance)
         if not self.warnings or "too coarse" not in self.warnings[-1]:
             self.warnings += self._disagreement(finder, roots.numbers, roots.x, guide)

@@ -15,9 +15,7 @@ from .settings import Boundary, Settings
 DECAY = 15.0
 """The range ends where every wavefunction has fallen by exp(−DECAY), so that no level feels the end."""
 
-_PROBES = np.concatenate(
-    [np.geomspace(1e-5, 0.5, 32)[:-1], np.geomspace(0.5, 40, 76)[:-1], np.geomspace(40, 1e6, 36)]
-)
+_PROBES = np.concatenate([np.geomspace(1e-5, 0.5, 32)[:-1], np.geomspace(0.5, 40, 76)[:-1], np.geomspace(40, 1e6, 36)])
 
 
 def decay_from(seeds: Array, r: Array, excess: Array) -> Array:
@@ -66,7 +64,7 @@ class Survey:
         if given.inner_digits and low and math.isfinite(low):
             start = low / 4 if least >= 0 else low - 5
         marks = [one for one in (start, low, high, given.r_match) if one is not None and math.isfinite(one)]
-        even = np.linspace(low, high, 25) if math.isfinite(high - low) else []
+        even = np.linspace(low, high, 25) if math.isfinite(high - low) else np.empty(0)
         kinks = np.array(self.problem.equations.kinks[:200])
         r = np.unique(np.concatenate([r, marks, even, kinks, (kinks[1:] + kinks[:-1]) / 2]))
         r = r[(r >= start) & (r <= high) & ((r != 0) | (least < 0))]
@@ -81,7 +79,9 @@ class Survey:
             first, last = edges[np.diff(edges).argmax()] if len(edges) else (0, 0)
             if last - first < 2:
                 self.problem.radial(r[np.abs(r - 4).argmin() :][:1])
-                raise InputError("The potential is not finite over any range of distances. Check its units and formula.")
+                raise InputError(
+                    "The potential is not finite over any range of distances. Check its units and formula."
+                )
             if not first or turn == 5 or sizes[first] * (r[first] - r[first - 1]) ** 2 > 1e6:
                 break
             # The wall, and the well too, may lie between an overflow and the next point.
@@ -164,7 +164,9 @@ class Survey:
         if self.settings.r_min is not None and not self.settings.inner_digits:
             return
         r, excess = self.r, self.lowest - top
-        walls = np.flatnonzero((excess[:-1] > 0) & (excess[1:] < excess[:-1]) & (excess[:-1] >= np.roll(excess, 1)[:-1]))
+        walls = np.flatnonzero(
+            (excess[:-1] > 0) & (excess[1:] < excess[:-1]) & (excess[:-1] >= np.roll(excess, 1)[:-1])
+        )
         for peak in walls[walls > 0]:
             hole = int(excess[:peak].argmin())
             depth = max(np.ptp(self.lowest[peak + int(excess[peak:].argmin()) :][[0, -1]]), -excess[peak:].min())
@@ -209,7 +211,9 @@ class Survey:
         """Where states may live: allowed points, and dips that may hide some."""
         seeds = excess < 0
         middle = excess[1:-1]
-        seeds[1:-1] |= (middle <= np.minimum(excess[2:], excess[:-2])) & (2 * middle < np.maximum(excess[2:], excess[:-2]))
+        seeds[1:-1] |= (middle <= np.minimum(excess[2:], excess[:-2])) & (
+            2 * middle < np.maximum(excess[2:], excess[:-2])
+        )
         seeds[[0, -1]] |= np.array(self._pulls()) > 0
         if not seeds.any():
             seeds[excess.argmin()] = True

@@ -17,10 +17,22 @@ _MOST_NODES = 4000
 _SMOOTH = 0.08  # a hidden pair gives at least 0.3
 
 
-def first_nodes(problem: Problem, window: tuple[float, float]) -> Array:
+def _usual_nodes(window: tuple[float, float]) -> Array:
     fractions = np.linspace(0, 1, _FIRST_NODES)
     nodes = window[0] + (window[1] - window[0]) * (fractions + np.sin(np.pi * fractions / 2) ** 2) / 2
     nodes[[0, -1]] = window
+    return nodes
+
+
+def thinned(nodes: Array, window: tuple[float, float]) -> Array:
+    """Where a sweep found nothing to look into, finer grids need only half its nodes to show what has changed."""
+    usual = _usual_nodes(window)
+    calm = np.diff(np.searchsorted(nodes, usual[::2])) == 2
+    return np.setdiff1d(nodes, usual[1::2][calm])
+
+
+def first_nodes(problem: Problem, window: tuple[float, float]) -> Array:
+    nodes = _usual_nodes(window)
     if problem.is_linear:
         return nodes
     # A coefficient may swing between any two nodes, and costs little to look at closely.
