@@ -76,7 +76,8 @@ def _iterate(
             if wanted[i]:
                 zero, error = _step(x, logarithms, regimes, left, i, many, zeros, errors, anchored, work, rounding)
                 change, bracket = abs(zero - zeros[i]), max(zero - x[left[i]], x[left[i] + 1] - zero)
-                error = min(error + 3 * change, bracket)
+                # Several zeros in one interval may be anywhere in it.
+                error = min(error + 3 * change, bracket) if many[i] == 1 else bracket
                 calm &= change <= 0.02 * error and error > 0.8 * errors[i]
                 zeros[i], errors[i] = zero, error
         if calm:
@@ -111,6 +112,9 @@ def _step(
             node, above = above, above + 1
         # Samples that are close together say little of a slope, and would magnify each other's errors.
         offset = x[node] - x[anchor]
+        if count > 1 and abs(offset) > 50 * abs(offsets[count]):
+            # So far out, a node adds a tiny term whatever the errors of the others, which would pass for convergence.
+            break
         apart = abs(offset) > max(rounding, 0.01 * abs(zero - x[anchor]))
         for t in range(1, count + 1):
             apart &= abs(offset - offsets[t]) > 0.03 * abs(offset)

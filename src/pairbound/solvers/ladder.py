@@ -138,7 +138,7 @@ class Ladder:
         """Of the tolerance, for the roots on this grid. The more grids must follow, the less it weighs in the end."""
         if self.grids.coarsest > 2:
             # Samples cost next to nothing here, and sharp roots keep the estimate close to the true error.
-            return 0.01 if self.baseline else 0.002
+            return 0.01 if self.baseline else 1e-4
         if self.baseline and division >= 3:
             return 0.08
         if division < 3:

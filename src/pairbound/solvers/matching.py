@@ -1,5 +1,6 @@
 """Propagation from both ends to the matching point."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -50,6 +51,8 @@ class Grid:
     outward: list[Leg]
     outer: End
     inward: list[Leg]
+    growth: Callable[[Array], Array] | None = None
+    """A smooth term of log |D| that the legs leave out, as a function of the energy in Å⁻²."""
 
     @cached_property
     def inversions(self) -> int:
@@ -86,7 +89,7 @@ class Grid:
         return Samples(
             x,
             np.rint(out.nodes + back.nodes + negatives).astype(int),
-            out.logarithm + back.logarithm + logarithms,
+            out.logarithm + back.logarithm + logarithms + (self.growth(energies) if self.growth else 0.0),
             inner * (self.problem.size + 1) + outer,
             traces,
             np.linalg.eigvalsh(matching[:spectra]) if spectra else np.empty((0, self.problem.size)),

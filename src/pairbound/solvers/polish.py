@@ -12,7 +12,7 @@ import numpy as np
 
 from .._radial import Array
 from ..propagators.layout import MOST_CHANNELS_IN_LANES
-from .roots import RootFinder, Roots
+from .roots import HUDDLED, RootFinder, Roots, crowding_of
 
 _MOST_SECANTS = 4
 
@@ -44,7 +44,7 @@ def measured(finder: RootFinder, roots: Roots, before: Shapes) -> Shapes:
         products = finder.traces[near] * (first, second)
         backgrounds = (products[1] - products[0]) / (second - first)
         residues = products[0] - backgrounds * first
-        crowding = _crowding(roots.x, finder.window)
+        crowding = crowding_of(roots.x, finder.window)
         doubts = np.abs(backgrounds * first / residues) + np.abs(first) * crowding
         doubts += blur * (1 / np.abs(first) + 1 / np.abs(second - first))
         smooth = finder.logarithms[near] - np.log(np.abs([first, second]))
@@ -69,9 +69,11 @@ def polished(finder: RootFinder, guess: Roots, shapes: Shapes, tolerance: float,
     finder.add(guess.x)
     if not len(guess.x) or not len(finder.x):
         return roots
-    crowding = _crowding(guess.x, finder.window)
+    crowding = crowding_of(guess.x, finder.window)
     with np.errstate(all="ignore"):
         sides, places = _sides(finder, guess, guess.x)
+        # Roots that all but coincide may have changed places since the guess.
+        sides *= (crowding * enough < 3e-3) & (crowding_of(guess.x) * finder.spacing(len(sides)) < HUDDLED)
         traces = finder.traces[places]
         steps = np.abs(shapes.residues / (traces - shapes.backgrounds))
         doubts = shapes.doubts + np.abs(shapes.backgrounds / traces) + 2 * steps * crowding
@@ -144,7 +146,7 @@ def completed(finder: RootFinder, roots: Roots, tolerance: float) -> Roots:
     finder.zeros = np.sort(roots.x)
     if finder.grid.problem.variable is not None:
         # Two crossings may have one number, so each has to show in the counts.
-        reach = np.maximum(30 * (roots.errors + finder.rounding), 1e-4 / _crowding(roots.x, finder.window))[known]
+        reach = np.maximum(30 * (roots.errors + finder.rounding), 1e-4 / crowding_of(roots.x, finder.window))[known]
         finder.add(np.concatenate([roots.x[known] - reach, roots.x[known] + reach]), finder.window)
         return finder.refine(tolerance)
     finder.add(np.empty(0), finder.window)
@@ -160,12 +162,3 @@ def _sides(finder: RootFinder, roots: Roots, x: Array) -> tuple[Array, Array]:
     short = roots.numbers - finder.counts[places]
     sound = (finder.x[places] == x) & ((short == 0) | (short == 1))
     return sound * (1 - 2 * short) * roots.directions, places
-
-
-def _crowding(x: Array, window: tuple[float, float]) -> Array:
-    """The inverse distances to the neighbours; a root may lie just beyond each end."""
-    order = np.argsort(x)
-    inverse = 1 / (np.abs(np.diff(np.concatenate([window[:1], x[order], window[1:]]))) + 1e-300)
-    crowding = np.empty(len(x))
-    crowding[order] = inverse[1:] + inverse[:-1]
-    return crowding

@@ -9,6 +9,8 @@ from .deflation import locate
 from .matching import Grid
 from .problem import EPSILON
 
+HUDDLED = 1e3
+"""The mean spacing of roots over that of two which count as all but coincident."""
 _MOST_ROUNDS = 200
 _MOST_AT_ONCE = 4000
 
@@ -96,8 +98,9 @@ class RootFinder:
                 wanted &= np.searchsorted(known, top, "right") - np.searchsorted(known, top - many, "right") < many
             zeros, errors = locate(self.x, self.logarithms, self.regimes, left, many, wanted, self.zeros, self.rounding)
             self.zeros, self.errors, self.multiplicities = zeros, errors, many
-            # Several roots at one place are known to be there only when the bracket has closed on them.
-            errors = np.where(many > 1, np.maximum(zeros - low, high - zeros), errors)
+            # Roots that all but coincide spoil each other's fits, so only their brackets can be trusted.
+            huddled = (many > 1) | (crowding_of(zeros) * self.spacing(len(zeros)) > HUDDLED)
+            errors = np.where(huddled, np.maximum(zeros - low, high - zeros), errors)
             enough = np.maximum(max(tolerance, 0.1 * self.rounding), 8 * EPSILON * np.abs(zeros))
             if relative:
                 gaps = np.diff(np.concatenate([[self.window[0]], zeros, [self.window[1]]]))
@@ -109,10 +112,17 @@ class RootFinder:
                 last, slow = before.get(key, (np.inf, 0))
                 now[key] = errors[i], slow + 1 if errors[i] > 0.4 * last else 0
                 proposals.append(_next(low[i], high[i], zeros[i], many[i], enough[i], key in before, now[key][1]))
+                if huddled[i] and many[i] == 1:
+                    proposals.append(
+                        zeros[i] + max(0.4 * enough[i], min(self.errors[i], errors[i] / 4)) * np.array([-1, 1])
+                    )
             before = now
             if not (now or broken.any()) or not self.add(np.concatenate(proposals)):
                 break
         return self._listed(left, change[left], zeros, errors)
+
+    def spacing(self, count: int) -> float:
+        return (self.window[1] - self.window[0]) / (count + 1)
 
     def _split_jumps(self, broken: Array, tolerance: float) -> Array:
         """A jump in a boundary condition is fenced in, so that no root hides in its interval."""
@@ -126,6 +136,15 @@ class RootFinder:
         numbers = self.counts[left][owner] + np.where(directions > 0, step + 1, -step)
         kept = slice(None) if self.numbers is None else (numbers >= self.numbers[0]) & (numbers <= self.numbers[1])
         return Roots(numbers[kept], directions[kept], zeros[owner][kept], errors[owner][kept])
+
+
+def crowding_of(x: Array, window: tuple[float, float] = (-np.inf, np.inf)) -> Array:
+    """The sum of the inverse distances to the two neighbours. A root may lie just beyond each end of a window."""
+    order = np.argsort(x)
+    inverse = 1 / (np.abs(np.diff(np.concatenate([window[:1], x[order], window[1:]]))) + 1e-300)
+    sums = np.empty(len(x))
+    sums[order] = inverse[1:] + inverse[:-1]
+    return sums
 
 
 def _next(low: float, high: float, zero: float, many: int, enough: float, again: bool, slow: int) -> Array:

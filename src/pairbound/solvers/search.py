@@ -168,7 +168,7 @@ class Search:
     def ladder(self, tolerance: float) -> Ladder:
         """The search on the automatic grids, ready to climb."""
         low, high = self.window
-        rounding = 8 * EPSILON * max(abs(low), abs(high))
+        rounding = 24 * EPSILON * max(abs(low), abs(high))
         if self.problem.variable is None:
             rounding += self.problem.kinetic * 32 * EPSILON * self.survey.wavevector**2
             if low > self.asked[0] and self.asked[0] < high:
@@ -245,8 +245,9 @@ class Search:
         order = np.flatnonzero(inside)
         values, errors = ladder.values[order], ladder.errors[order]
         if self.problem.variable is None:
-            # Extrapolation may swap levels that are closer than their errors.
-            values = np.sort(values)
+            # Extrapolation may swap levels that are closer than their errors; sorted bounds still hold.
+            lower, upper, values = np.sort(values - errors), np.sort(values + errors), np.sort(values)
+            errors = np.maximum(upper - values, values - lower) if np.isfinite(errors).all() else errors
         else:
             order = order[np.argsort(values, kind="stable")]
             values, errors = ladder.values[order], ladder.errors[order]
