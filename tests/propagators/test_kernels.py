@@ -9,7 +9,7 @@ import pytest
 from propagators.plain import METHODS, matrices, propagated, stepped
 
 from pairbound.propagators.kick_drift import inertia
-from pairbound.propagators.layout import MOST_CHANNELS_IN_LANES, layout_for
+from pairbound.propagators.layout import MOST_CHANNELS_IN_FULL_LANES, MOST_CHANNELS_IN_LANES, group_size, layout_for
 from pairbound.propagators.vectors import WIDTH
 
 # The layout changes from lanes to tiles, and with each new row of tiles; products take tiles in pairs.
@@ -34,22 +34,32 @@ def test_kernels_at_every_size(method, size):
 
 
 @pytest.mark.parametrize("count", [1, WIDTH, WIDTH + 1])
-@pytest.mark.parametrize("size", [2, MOST_CHANNELS_IN_LANES + 1])
+@pytest.mark.parametrize("size", [2, MOST_CHANNELS_IN_LANES + 1, MOST_CHANNELS_IN_FULL_LANES + 1])
 @pytest.mark.parametrize("method", ["johnson", "diabatic", "quasiadiabatic", "following"])
 def test_samples_with_their_own_fields_do_not_mix(method, size, count):
     denses = [matrices(size, seed) for seed in range(count)]
     assert_agrees(method, denses, np.linspace(0, 3, count), np.eye(size), EDGES[::-1])
 
 
-@pytest.mark.parametrize("size", [3, MOST_CHANNELS_IN_LANES + 1])
+@pytest.mark.parametrize("size", [3, MOST_CHANNELS_IN_LANES + 1, MOST_CHANNELS_IN_FULL_LANES + 1])
 @pytest.mark.parametrize("method", METHODS)
-def test_a_sample_does_not_depend_on_its_neighbours(method, size):
+def test_a_group_of_samples_does_not_depend_on_the_others(method, size):
     energies = np.linspace(-2, 9, 2 * WIDTH + 1)
     together = propagated(method, EDGES, [matrices(size)], energies, np.eye(size))
-    for i in (0, WIDTH - 1, WIDTH, 2 * WIDTH):
-        alone = propagated(method, EDGES, [matrices(size)], energies[[i]], np.eye(size))
-        assert np.array_equal(alone.y[0], together.y[i])
-        assert (alone.nodes[0], alone.logarithm[0]) == (together.nodes[i], together.logarithm[i])
+    for start in (0, WIDTH, 2 * WIDTH):
+        own = slice(start, start + group_size(size))
+        alone = propagated(method, EDGES, [matrices(size)], energies[own], np.eye(size))
+        assert np.array_equal(alone.y, together.y[own])
+        assert np.array_equal([alone.nodes, alone.logarithm], [together.nodes[own], together.logarithm[own]])
+
+
+@pytest.mark.parametrize("size", [*range(MOST_CHANNELS_IN_LANES + 1, 17), MOST_CHANNELS_IN_FULL_LANES])
+@pytest.mark.parametrize("method", METHODS)
+def test_lanes_and_tiles_agree_within_one_call(method, size):
+    energies = np.append(np.linspace(-1, 5, WIDTH), -1.0)
+    assert_agrees(method, [matrices(size)], energies, matrices(size, 1)[1])
+    front = propagated(method, EDGES, [matrices(size)], energies, matrices(size, 1)[1])
+    assert front.logarithm[0] == pytest.approx(front.logarithm[-1], abs=1e-7)
 
 
 @pytest.mark.parametrize("pivot", [0.0, 1e-13, 1e-7])

@@ -56,8 +56,9 @@ class Grids:
             cell = min(int(np.abs(edges - mesh.r_basis).argmin()), len(edges) - 2)
             inside = FixedBasis(problem, np.linalg.eigh(frame.stack("primitive").at(at_edges[0, [cell]])[0])[1])
         self._bases: tuple[Basis, Basis] = inside, "thresholds"
-        self._diagonals = [at_edges @ frame.stack(basis).diagonals for basis in self._bases]
-        self._references = [np.minimum(own, top) for own in self._diagonals]
+        diagonals = [at_edges @ frame.stack(basis).diagonals for basis in self._bases]
+        self._references, self._top = [np.minimum(own, top) for own in diagonals], top
+        self._diagonal = np.concatenate([diagonals[0][:, : self._turn], diagonals[1][:, self._turn :]], axis=1).mean(axis=0)
         if problem.variable is not None and frame.thresholds[1] is not None:
             # Thresholds change places as the field moves, so they share one reference.
             self._references[1] = self._references[1].min(axis=2, keepdims=True)
@@ -117,18 +118,19 @@ class Grids:
         outward = self.legs(division, 0, self.match, radial)
         inward = [leg._replace(nodeless=True) for leg in self.legs(division, last, tail, radial)]
         inward += self.legs(division, tail, self.match, radial)
-        growth = partial(self._growth, division, slice(self._turn, tail)) if self.problem.variable is None else None
+        growth = partial(self._growth, division, tail) if self.problem.variable is None else None
         return Grid(self.problem, self.ends[0], outward, self.ends[1], inward, growth)
 
-    def _growth(self, division: int, cells: slice, energies: Array) -> Array:
-        """Σ log(sinh κh / κh) over the outer steps, for the channels that follow their reference.
+    def _growth(self, division: int, tail: int, energies: Array) -> Array:
+        """Σ log(sinh κh / κh) over the steps inside the tail, for the channels that follow their reference.
 
         The kernel leaves it out, since for the others it is false and steep. In long steps it is far from linear
         in the energy, and without it the determinant would change its shape from grid to grid.
         """
-        squares = (np.diff(self.edges)[cells, None] / (2 * division)) ** 2
-        reference = self._references[1][:, cells].mean(axis=0)
-        weights = 1 / (1 + ((self._diagonals[1][:, cells].mean(axis=0) - reference) * squares) ** 2)
+        squares = (np.diff(self.edges)[:tail, None] / (2 * division)) ** 2
+        diagonal = self._diagonal[:tail]
+        reference = np.minimum(diagonal, self._top)
+        weights = 1 / (1 + ((diagonal - reference) * squares) ** 2)
         z = (reference - energies[:, None, None]) * squares
         phase = np.sqrt(np.abs(z)) + 1e-100
         terms = np.where(z > 0, phase + np.log(-np.expm1(-2 * phase) / (2 * phase)), z / 6 - z * z / 180)

@@ -12,7 +12,7 @@ from .baseline import Baseline
 from .polish import Shapes, completed, measured, polished
 from .richardson import History
 from .roots import RootFinder, Roots
-from .settling import closing, is_settled, restless
+from .settling import closing, end_is_restless, is_settled, restless
 from .sweep import first_nodes, sweep, thinned
 
 DIVISIONS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
@@ -119,7 +119,7 @@ class Ladder:
         finder = self.finder
         roots = polished(finder, *expected, tolerance, confirm=confirm)
         same_counts = all(finder.spectra[x][0] == self.counts.get(x) for x in watched if x in self.window)
-        self._sweeping = self._in_field and self._contradicts(roots)
+        self._sweeping = self._in_field and (self._contradicts(roots) or self._hidden_at_an_end(roots))
         if self._sweeping or np.isnan(roots.errors).any() or not (same_counts or self._accounts_for(roots)):
             roots = completed(finder, roots, tolerance)
             self._sweeping |= self._in_field and not np.array_equal(roots.numbers, self.history.numbers)
@@ -168,6 +168,17 @@ class Ladder:
             np.any((self.finder.counts - (offsets > 0) @ roots.directions)[clear] != self.counts[self.window[0]])
         )
 
+    def _hidden_at_an_end(self, roots: Roots) -> bool:
+        """An end that is slow to settle has something near it, perhaps a pair that the counts there cannot show."""
+        for end in self.watched if len(self.history.divisions) > 2 else ():
+            nodes = self.nodes[:8] if end == self.window[0] else self.nodes[-8:]
+            finder = RootFinder(self.finder.grid, (float(nodes[0]), float(nodes[-1])), None, self.rounding)
+            finder.zeros = roots.x[(roots.x > nodes[0]) & (roots.x < nodes[-1])]
+            known = len(finder.zeros)
+            if sweep(finder, nodes, self.tolerance)[1] or finder.multiplicities.sum() != known:
+                return True
+        return False
+
     def _accounts_for(self, roots: Roots) -> bool:
         """Whether these are all the states that the counts at both ends of a window of energy call for."""
         if self._in_field or not all(x in self.finder.spectra for x in self.window):
@@ -204,6 +215,13 @@ class Ladder:
         """The nodes that watch over an end of the window."""
         return self.nodes[:3] if end == self.window[0] else self.nodes[-3:]
 
+    def _look_closer(self, end: float) -> None:
+        """By now a zero that matters is very near the end, and nearer nodes leave out more of the background."""
+        if len(self.history.divisions) >= 5:
+            nodes = end + (self._beside(end) - end) / 4
+            self.nodes = np.union1d(self.nodes, nodes)
+            self.finder.add(nodes)
+
     def _may_gain(self, end: float, count: int) -> bool:
         """Whether a state that is wanted could come in at this end."""
         first, last = self.numbers or (1, math.inf)
@@ -217,7 +235,7 @@ class Ladder:
         shifts = np.abs(history.x[-1] - history.x[-2])
         # A root that is new to this grid has come at least from the nearer end.
         moves = np.where(np.isnan(shifts), np.abs(history.x[-1, :, None] - self.window).min(axis=1), shifts)
-        error = np.nan_to_num(shifts).max(initial=0) / ((history.divisions[-1] / history.divisions[-2]) ** 4 - 1)
+        errors = np.nan_to_num(shifts) / ((history.divisions[-1] / history.divisions[-2]) ** 4 - 1)
         watched, moving = [], restless(self.nodes, previous, (finder, roots)) if self._sweeping else np.empty(0)
         for x in self.nodes.tolist() if self._sweeping else self.watched:
             is_end = x in self.window
@@ -232,15 +250,15 @@ class Ladder:
             if not is_settled(self.grids, before, now):
                 watched.append(x)
             elif is_end:
-                nodes = self._beside(x)
-                if error > np.ptp(nodes) or len(restless(nodes, previous, (finder, roots))):
+                if end_is_restless(self._beside(x), previous, (finder, roots)):
                     watched.append(x)
-            elif x in moving and x not in self.nodes[[1, 2, -3, -2]]:
+                    self._look_closer(x)
+                elif errors[np.argsort(np.abs(roots.x - x))[:5]].max(initial=0) > np.ptp(self._beside(x)):
+                    watched.append(x)
+            elif x in moving:
                 watched.append(x)
         if self._in_field:
             watched += closing(roots, moves)
         # A sweep that ran out of nodes has earned its warning, and finer grids would fare no better.
         self.watched = watched = [] if self.unswept else watched
-        # An end that is slow to settle has something near it, perhaps a pair that the counts there cannot show.
-        stubborn = self._in_field and bool(watched) and len(history.divisions) > 2
-        self._sweeping = stubborn or any(x not in self.window for x in watched)
+        self._sweeping = any(x not in self.window for x in watched)

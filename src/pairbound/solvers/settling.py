@@ -11,7 +11,9 @@ from .._radial import Array
 from .automatic import Grids
 from .deflation import deflated
 from .roots import RootFinder, Roots
+from .sweep import misfit
 
+Searched = tuple[RootFinder, Roots]
 _RELATIVE = 0.5
 _ABSOLUTE = 0.05  # the bend from a zero three intervals away
 
@@ -29,27 +31,30 @@ def is_settled(grids: Grids, before: tuple[int, int, Array], now: tuple[int, int
     return before[1] == now[1] and bool(np.all(margins[:, 1] > drift))
 
 
-def restless(nodes: Array, before: tuple[RootFinder, Roots], now: tuple[RootFinder, Roots]) -> Array:
-    """Those of the nodes at which the bend of log |D| differs between two grids."""
-    (old, old_noise), (new, noise) = (_smooth(nodes, *grid) for grid in (before, now))
-    noise = np.nan_to_num(noise + old_noise, nan=np.inf)
-    usable = noise < _ABSOLUTE
-    x, old, new, noise = nodes[usable], old[usable], new[usable], noise[usable]
+def end_is_restless(nodes: Array, before: Searched, now: Searched) -> bool:
+    """Whether the bend of log |D| over the three nodes at an end differs between two grids."""
+    x, new, change, noise = _compared(nodes, before, now)
     if len(x) < 3:
+        return True
+    share = (x[1] - x[0]) / (x[2] - x[0])
+    bend, bent = (abs(own[1] - own[0] - share * (own[2] - own[0])) for own in (new, change))
+    rise, risen, blur = np.ptp(new), np.ptp(change), 2 * noise.max()
+    return bool(
+        bent > min(_RELATIVE * bend, _ABSOLUTE) + blur
+        # In a very narrow window a far zero has no bend to speak of, but still a slope.
+        or (rise < 1e-3 and risen > _RELATIVE * rise + blur)
+        # Nodes of a sweep crowd together only beside a zero, and there the background cannot change this much.
+        or (now[0].grid.problem.variable is not None and np.ptp(x) < 0.005 * np.ptp(now[0].window) and risen > _ABSOLUTE + blur)
+    )
+
+
+def restless(nodes: Array, before: Searched, now: Searched) -> Array:
+    """Those of a sweep's nodes around which log |D| has changed by more than a smooth background."""
+    x, _, change, noise = _compared(nodes, before, now)
+    if len(x) < 5:
         return nodes
-    share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
-    bends = [np.abs(own[1:-1] - own[:-2] - share * (own[2:] - own[:-2])) for own in (new, new - old)]
-    allowed = min(_RELATIVE * bends[0].max(), _ABSOLUTE)
-    changed = bends[1] > allowed + noise[1:-1] + np.maximum(noise[2:], noise[:-2])
-    # In a very narrow window a far zero has no bend to speak of, but still a slope.
-    rise, change = np.ptp(new), np.ptp(new - old)
-    if rise < 1e-3 and change > _RELATIVE * rise + 2 * noise.max():
-        return nodes
-    # Nodes crowd together only beside a zero, and there the background cannot change this much.
-    if change > _ABSOLUTE + 2 * noise.max() and np.ptp(x) < 0.005 * np.ptp(now[0].window):
-        return nodes
-    marked = np.convolve(changed, [1, 1, 1]) > 0
-    return nodes[np.interp(nodes, x, marked) > 0]
+    rough = misfit(x, change, 5) > _ABSOLUTE + 3 * np.convolve(noise, np.ones(4))[2:-2]
+    return nodes[np.interp(nodes, x, np.convolve(rough, [1, 1])) > 0]
 
 
 def closing(roots: Roots, moves: Array) -> list[float]:
@@ -57,6 +62,13 @@ def closing(roots: Roots, moves: Array) -> list[float]:
     opposite = roots.directions[1:] != roots.directions[:-1]
     near = np.diff(roots.x) < 5 * np.minimum(moves[1:], moves[:-1])
     return ((roots.x[1:] + roots.x[:-1]) / 2)[opposite & near].tolist()
+
+
+def _compared(nodes: Array, before: Searched, now: Searched) -> tuple[Array, Array, Array, Array]:
+    """The nodes that can be compared; and at each the deflated log |D|, its change, and the error of that."""
+    (old, old_noise), (new, noise) = (_smooth(nodes, *grid) for grid in (before, now))
+    usable = noise + old_noise < _ABSOLUTE
+    return nodes[usable], new[usable], (new - old)[usable], (noise + old_noise)[usable]
 
 
 def _smooth(nodes: Array, finder: RootFinder, roots: Roots) -> tuple[Array, Array]:

@@ -66,7 +66,7 @@ def sweep(finder: RootFinder, nodes: Array, tolerance: float) -> tuple[Array, li
         rough = np.ones(max(len(x) - 1, 0), bool)
         for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(regimes)) + 1):
             if len(run) >= 7:
-                rough[run[:-1]] = np.maximum(*(_misfit(x[run], smooth[run], count) for count in (6, 7))) > _SMOOTH
+                rough[run[:-1]] = np.maximum(*(misfit(x[run], smooth[run], count) for count in (6, 7))) > _SMOOTH
         # The ends of the window bound an interval even when a root beside them keeps them out of the fit.
         rough &= np.diff(x) > resolution
         low, high = x[:-1][rough], x[1:][rough]
@@ -80,7 +80,7 @@ def sweep(finder: RootFinder, nodes: Array, tolerance: float) -> tuple[Array, li
         nodes = np.union1d(nodes, new)
 
 
-def _misfit(x: Array, values: Array, count: int) -> Array:
+def misfit(x: Array, values: Array, count: int) -> Array:
     """For each interval, by how much the values at its ends would have to move to put `count` on a polynomial."""
     intervals = np.arange(len(x) - 1)
     first = np.clip(intervals + 1 - count // 2, 0, len(x) - count)
