@@ -6,6 +6,8 @@ by `wignernj`, which is exact to rounding; a symbol that breaks a selection rule
 
 import math
 from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec
 
 import numpy as np
 import wignernj
@@ -18,6 +20,29 @@ __all__ = ["clebsch_gordan", "harmonic", "nine_j", "phase", "reduced_harmonic", 
 
 # The largest argument for which wignernj's table of primes serves every symbol.
 _LARGEST = 5000
+_MOST_KEPT = 20_000
+Arguments = ParamSpec("Arguments")
+
+
+def _remembered(function: Callable[Arguments, Array]) -> Callable[Arguments, Array]:
+    """Keep the last few small tables, since a fit builds the same basis again and again."""
+    kept: dict[tuple[object, ...], Array] = {}
+
+    @wraps(function)
+    def remembering(*arguments: Arguments.args, **named: Arguments.kwargs) -> Array:
+        arrays = [np.asarray(argument) for argument in arguments]
+        if named or max((array.size for array in arrays), default=0) > _MOST_KEPT:
+            return function(*arguments, **named)
+        key = tuple((array.shape, array.dtype, array.tobytes()) for array in arrays)
+        if (values := kept.get(key)) is None:
+            values = function(*arguments, **named)
+            if len(kept) >= 64:
+                kept.clear()
+            if values.size <= _MOST_KEPT:
+                kept[key] = values
+        return values.copy()
+
+    return remembering
 
 
 def phase(n: ArrayLike) -> Array:
@@ -32,6 +57,7 @@ def three_j(j1: ArrayLike, j2: ArrayLike, j3: ArrayLike, m1: ArrayLike, m2: Arra
     return _tabulate(wignernj.wigner3j, doubled, allowed)
 
 
+@_remembered
 def six_j(j1: ArrayLike, j2: ArrayLike, j3: ArrayLike, j4: ArrayLike, j5: ArrayLike, j6: ArrayLike) -> Array:
     """The 6j symbol {j1 j2 j3; j4 j5 j6}."""
     a, b, c, d, e, f = doubled = _doubled(j1, j2, j3, j4, j5, j6)
@@ -67,6 +93,7 @@ def wigner_eckart(j: ArrayLike, m: ArrayLike, rank: ArrayLike, j_ket: ArrayLike,
     return phase(np.subtract(j, m)) * three_j(j, rank, j_ket, np.negative(m), np.subtract(m, m_ket), m_ket)
 
 
+@_remembered
 def reduced_harmonic(j: ArrayLike, rank: ArrayLike, j_ket: ArrayLike) -> Array:
     """⟨j‖C‖j'⟩ = (−1)^j √((2j+1)(2j'+1)) (j rank j'; 0 0 0), where C = √(4π/(2 rank + 1)) Y."""
     size = (2.0 * np.asarray(j) + 1) * (2.0 * np.asarray(j_ket) + 1)

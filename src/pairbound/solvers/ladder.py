@@ -136,11 +136,11 @@ class Ladder:
 
     def _share(self, division: int) -> float:
         """Of the tolerance, for the roots on this grid. The more grids must follow, the less it weighs in the end."""
-        if self.grids.coarsest > 2:
-            # Samples cost next to nothing here, and sharp roots keep the estimate close to the true error.
-            return 0.01 if self.baseline else 1e-4
         if self.baseline and division >= 3:
             return 0.08
+        if self.grids.coarsest > 2:
+            # Samples cost next to nothing here, and sharp roots keep the estimate close to the true error.
+            return 1e-4
         if division < 3:
             return 100.0 if division == 1 else 3.0
         last = self.history.divisions[-1] if self.history.divisions else division

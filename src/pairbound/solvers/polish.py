@@ -82,8 +82,12 @@ def polished(finder: RootFinder, guess: Roots, shapes: Shapes, tolerance: float,
         trusted = (doubts < 0.5) & (shapes.residues * traces * sides > 0)
         done = trusted & (2 * steps * doubts <= enough) & (not confirm)
         roots.x[done], roots.errors[done] = (guess.x - sides * steps)[done], (2 * steps * doubts)[done]
-        # Overshoot, so that the two samples bracket the root.
-        steps = np.where(trusted, steps * (1 + 0.3 * doubts), np.minimum(guess.errors, 0.3 / crowding))
+        if finder.grid.problem.size > MOST_CHANNELS_IN_LANES:
+            # Overshoot, so that the two samples bracket the root.
+            steps *= 1 + 0.3 * doubts
+        elif confirm:
+            trusted = np.isfinite(doubts) & (steps * crowding < 0.3)
+        steps = np.where(trusted, steps, np.minimum(guess.errors, 0.3 / crowding))
         second = guess.x - sides * np.maximum(steps, 30 * finder.rounding + enough)
         first = _Point(guess.x, sides, finder.logarithms[places])
         _secants(finder, roots, ~done & (sides != 0), first, second, shapes.bends, crowding, enough)

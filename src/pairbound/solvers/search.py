@@ -81,14 +81,15 @@ class Search:
         self._guesses = earlier.history if earlier else None
         self.baseline: Baseline | None = earlier.baseline if earlier else None
         self._change: float | None = None
-        self.survey = survey = Survey(problem, problem.frames(problem.extremes(window)), given)
+        self.survey = survey = Survey(problem, problem.frames(problem.extremes(window)), given, self.baseline.r if self.baseline else ())
         self.frame = survey.frames[len(survey.frames) // 2]
         self.top = problem.energy / problem.kinetic if problem.variable else self._highest(window[1])
         survey.resolve(self.top)
         self.window = window if problem.variable else self._energies(window)
         self.settings, self.roughness = self._completed()
         self.warnings += survey.warnings
-        self.grids = Grids(problem, self.settings, self.frame, self.top, survey.tail(self.settings))
+        likely = self._guesses.divisions[-2:] if self._guesses and self._change is not None else (3, 4)
+        self.grids = Grids(problem, self.settings, self.frame, self.top, survey.tail(self.settings), likely)
 
     def _highest(self, energy: float) -> float:
         survey, kinetic = self.survey, self.problem.kinetic

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._radial import Array
 from ..errors import InputError
@@ -37,7 +38,8 @@ def phase_along(r: Array, excess: Array) -> Array:
 class Survey:
     """The lowest adiabat `lowest` at the distances `r`, in Å⁻², over the frames that a search will pass through."""
 
-    def __init__(self, problem: Problem, frames: list[Frame], settings: Settings) -> None:
+    def __init__(self, problem: Problem, frames: list[Frame], settings: Settings, known: ArrayLike = ()) -> None:
+        """`known` are distances that a similar problem needed, and that save looking for them again."""
         least, most = problem.equations.r_range
         if settings.r_min is None and least not in (0, -math.inf):
             settings = replace(settings, r_min=least, inner=WALL)
@@ -48,14 +50,14 @@ class Survey:
         self.threshold = min(float(frame.thresholds[0].min()) for frame in frames)
         self.norms = np.concatenate([[0], problem.norms * np.abs([frame.factors for frame in frames]).max(axis=0)])
         self._adiabat = LowestAdiabat([frame.stack("primitive") for frame in frames])
-        self._probe()
+        self._probe(np.asarray(known, float))
         self._adiabat.anchor(self.radial[-1:], everywhere=True)
         self.lowest = self._adiabat(self.radial)
         self._close_in()
         self.top = math.nan
         self.decay = np.empty(0)
 
-    def _probe(self) -> None:
+    def _probe(self, known: Array) -> None:
         given, (least, most) = self.settings, self.problem.equations.r_range
         r = _PROBES if least >= 0 else np.concatenate([-_PROBES[::-1], _PROBES])
         low = given.r_min if given.r_min is not None else least
@@ -66,7 +68,7 @@ class Survey:
         marks = [one for one in (start, low, high, given.r_match) if one is not None and math.isfinite(one)]
         even = np.linspace(low, high, 25) if math.isfinite(high - low) else np.empty(0)
         kinks = np.array(self.problem.equations.kinks[:200])
-        r = np.unique(np.concatenate([r, marks, even, kinks, (kinks[1:] + kinks[:-1]) / 2]))
+        r = np.unique(np.concatenate([r, known[known <= _PROBES[-1]], marks, even, kinks, (kinks[1:] + kinks[:-1]) / 2]))
         r = r[(r >= start) & (r <= high) & ((r != 0) | (least < 0))]
         for turn in range(6):
             radial = self.problem.radial(r, strict=False)
