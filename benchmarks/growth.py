@@ -44,8 +44,9 @@ def stage_time(size, steps):
 
 
 def dgemm_rate(size):
-    a, repeats = coupling(size), max(1, 10**7 // size**3)
-    return 2 * size**3 * repeats / least_time(lambda: [a @ a for _ in range(repeats)], 0.3)
+    a = np.array([coupling(size)] * max(1, 20_000 // size**2))
+    b, product = a.copy(), a.copy()
+    return 2 * size**3 * len(a) / least_time(lambda: np.matmul(a, b, out=product), 0.3)
 
 
 def counted(size):

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
@@ -32,20 +33,17 @@ def seconds_of(function):
 
 
 def solving_again():
-    """As in a fit: each time a new potential, a new pair and a new block, and a search from the last result."""
+    """As in a fit: each time a new depth of the well, a new pair and a new block, and a search from the last result."""
     surface, rotor, levels = ar_hcl(), pb.LinearRotor(b=10.44019, j_max=7), None
 
     def solve(factor):
         nonlocal levels
-
-        def changed(r, theta):
-            return factor * surface(r, theta)
-
-        changed.kinks = surface.kinks
+        changed = replace(surface, depth=tuple(factor * term for term in surface.depth))
         pair = pb.AtomRotor(reduced_mass=18.932467, rotor=rotor, potential=changed)
         levels = pb.bound_states(pair.block(j_total=0, parity=+1), energy=(-120, -80), start=levels)
 
-    return median(seconds_of(lambda f=f: solve(f)) for f in 1 + 1e-3 * np.random.default_rng(0).standard_normal(100))
+    factors = 1 + 1e-3 * np.random.default_rng(0).standard_normal((20, 50))
+    return min(median(seconds_of(lambda f=f: solve(f)) for f in batch) for batch in factors)
 
 
 def setting_up():

@@ -58,7 +58,9 @@ class Grids:
         self._bases: tuple[Basis, Basis] = inside, "thresholds"
         diagonals = [at_edges @ frame.stack(basis).diagonals for basis in self._bases]
         self._references, self._top = [np.minimum(own, top) for own in diagonals], top
-        self._diagonal = np.concatenate([diagonals[0][:, : self._turn], diagonals[1][:, self._turn :]], axis=1).mean(axis=0)
+        self._diagonal = np.concatenate([diagonals[0][:, : self._turn], diagonals[1][:, self._turn :]], axis=1).mean(
+            axis=0
+        )
         if problem.variable is not None and frame.thresholds[1] is not None:
             # Thresholds change places as the field moves, so they share one reference.
             self._references[1] = self._references[1].min(axis=2, keepdims=True)

@@ -48,10 +48,10 @@ class Baseline:
         """The coarser of two grids that should meet the tolerance; failing that, the first that is of any use."""
         divisions, misses = self.history.divisions, np.abs(self.history.x - self.values).max(axis=1, initial=0)
         useful = [i for i in range(len(divisions) - 1) if divisions[i] > 1 and np.isfinite(misses[i:]).all()]
-        enough = [i for i in useful if 10 * change * misses[i + 1] < tolerance - self.errors.max(initial=0)]
+        enough = [i for i in useful if 4 * change * misses[i + 1] < tolerance - self.errors.max(initial=0)]
         if not useful or not len(self.values):
             return divisions[0]
-        return divisions[useful[-1] if cheap else (enough or useful)[0]]
+        return divisions[enough[0] if enough else useful[-1 if cheap else 0]]
 
     def estimate(self, history: History, change: float) -> tuple[Array, Array] | None:
         """Values and errors from the shifts on the last two grids, if the same states are on both in both searches."""

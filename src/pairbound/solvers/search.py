@@ -81,7 +81,9 @@ class Search:
         self._guesses = earlier.history if earlier else None
         self.baseline: Baseline | None = earlier.baseline if earlier else None
         self._change: float | None = None
-        self.survey = survey = Survey(problem, problem.frames(problem.extremes(window)), given, self.baseline.r if self.baseline else ())
+        self.survey = survey = Survey(
+            problem, problem.frames(problem.extremes(window)), given, self.baseline.r if self.baseline else ()
+        )
         self.frame = survey.frames[len(survey.frames) // 2]
         self.top = problem.energy / problem.kinetic if problem.variable else self._highest(window[1])
         survey.resolve(self.top)

@@ -44,7 +44,11 @@ def end_is_restless(nodes: Array, before: Searched, now: Searched) -> bool:
         # In a very narrow window a far zero has no bend to speak of, but still a slope.
         or (rise < 1e-3 and risen > _RELATIVE * rise + blur)
         # Nodes of a sweep crowd together only beside a zero, and there the background cannot change this much.
-        or (now[0].grid.problem.variable is not None and np.ptp(x) < 0.005 * np.ptp(now[0].window) and risen > _ABSOLUTE + blur)
+        or (
+            now[0].grid.problem.variable is not None
+            and np.ptp(x) < 0.005 * np.ptp(now[0].window)
+            and risen > _ABSOLUTE + blur
+        )
     )
 
 

@@ -68,7 +68,9 @@ class Survey:
         marks = [one for one in (start, low, high, given.r_match) if one is not None and math.isfinite(one)]
         even = np.linspace(low, high, 25) if math.isfinite(high - low) else np.empty(0)
         kinks = np.array(self.problem.equations.kinks[:200])
-        r = np.unique(np.concatenate([r, known[known <= _PROBES[-1]], marks, even, kinks, (kinks[1:] + kinks[:-1]) / 2]))
+        r = np.unique(
+            np.concatenate([r, known[known <= _PROBES[-1]], marks, even, kinks, (kinks[1:] + kinks[:-1]) / 2])
+        )
         r = r[(r >= start) & (r <= high) & ((r != 0) | (least < 0))]
         for turn in range(6):
             radial = self.problem.radial(r, strict=False)
