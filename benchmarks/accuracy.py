@@ -151,7 +151,7 @@ def draw(outcomes: list[Outcome], file: Path) -> None:
     )
     axes.set_title(
         f"{total['problems']} random problems, {total['states']} states: {total['missed']} missed, "
-        f"{total['invented']} invented\n{total['within']:.1%} of true errors are within the estimate",
+        f"{total['invented']} invented\n{total['within']:.2%} of true errors are within the estimate",
         fontsize=11,
     )
     axes.legend(title="Errors above rounding", frameon=False, markerscale=2, loc="upper left", alignment="left")

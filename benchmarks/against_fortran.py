@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 from statistics import geometric_mean
 
+import numpy as np
 from runs import Deck, start_up, verdict
 
 WORKLOADS = [
@@ -23,20 +24,29 @@ def least(run, repeats):
     return min((run() for _ in range(repeats)), key=lambda outcome: outcome[0])
 
 
+def one_round(deck, options):
+    """Seconds for the Fortran, our start-up, the deck as written and at equal accuracy; and our error there."""
+    seconds, error, _ = least(lambda: deck.ours(deck.equal_accuracy), options.repeats)
+    return (
+        deck.fortran(options.executables)[0],
+        start_up(options.decks, options.repeats),
+        deck.ours()[0],
+        seconds,
+        error,
+    )
+
+
 def ratios(decks, options):
+    # The rounds are spread over the whole run, so that a busy spell of the machine spoils no deck.
+    best = np.min([[one_round(deck, options) for deck in decks] for _ in range(options.rounds)], axis=0)
+    start = best[:, 1].min()
+    theirs, same, seconds, errors = best[:, 0], best[:, 2] - start, best[:, 3] - start, best[:, 4]
+    written, equal = theirs / same, theirs / seconds
     print(f"{'':18}{'Fortran':>10}{'as written':>18}{'equal accuracy':>18}{'tolerance':>11}{'our error':>11}")
-    written, equal = [], []
-    for deck in decks:
-        theirs = least(lambda deck=deck: deck.fortran(options.executables), options.fortran_repeats)[0]
-        start = start_up(options.decks, options.repeats)
-        same = least(deck.ours, options.repeats)[0] - start
-        seconds, error, _ = least(lambda deck=deck: deck.ours(deck.equal_accuracy), options.repeats)
-        written.append(theirs / same)
-        equal.append(theirs / (seconds - start))
+    for i, deck in enumerate(decks):
         print(
-            f"{deck.name:18}{theirs:8.1f} s{same:9.2f} s{written[-1]:6.1f}×{seconds - start:9.2f} s{equal[-1]:6.1f}×"
-            f"{deck.equal_accuracy:11.1e}{error:11.1e}",
-            flush=True,
+            f"{deck.name:18}{theirs[i]:8.1f} s{same[i]:9.2f} s{written[i]:6.1f}×{seconds[i]:9.2f} s{equal[i]:6.1f}×"
+            f"{deck.equal_accuracy:11.1e}{errors[i]:11.1e}"
         )
     return [
         verdict("Equal accuracy, geometric mean", geometric_mean(equal), "×", at_least=20),
@@ -71,8 +81,8 @@ def main():
     parser.add_argument("executables", type=Path)
     parser.add_argument("decks", type=Path)
     parser.add_argument("--workloads", nargs="+", default=WORKLOADS, metavar="FOLDER/NAME")
-    parser.add_argument("--repeats", type=int, default=4)
-    parser.add_argument("--fortran-repeats", type=int, default=2)
+    parser.add_argument("--repeats", type=int, default=3, help="of our short runs in each round")
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--figure", type=Path, help="draw error against time in this file, and nothing else")
     options = parser.parse_args()
     if options.figure:

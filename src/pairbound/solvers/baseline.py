@@ -48,7 +48,9 @@ class Baseline:
         """The coarser of two grids that should meet the tolerance; failing that, the first that is of any use."""
         divisions, misses = self.history.divisions, np.abs(self.history.x - self.values).max(axis=1, initial=0)
         useful = [i for i in range(len(divisions) - 1) if divisions[i] > 1 and np.isfinite(misses[i:]).all()]
-        enough = [i for i in useful if 4 * change * misses[i + 1] < tolerance - self.errors.max(initial=0)]
+        # A wrong guess wastes two fine grids, which matters only where they are dear.
+        room = (tolerance - self.errors.max(initial=0)) / (4 if cheap else 30)
+        enough = [i for i in useful if change * misses[i + 1] < room]
         if not useful or not len(self.values):
             return divisions[0]
         return divisions[enough[0] if enough else useful[-1 if cheap else 0]]

@@ -106,7 +106,8 @@ def _split_rough(survey: Survey, edges: Array, core: float, precision: float) ->
         )
         rounding = 1e-13 * np.abs(radial).max(axis=1) @ survey.norms
         effect *= (tail > 0.02 * body) & (tail > rounding)
-        rough = (effect > precision) & (high - low > 1e-11 * np.abs(high))
+        # At the origin each halving costs one cell and gains much, and the estimate is far too cautious.
+        rough = (effect > precision * np.where(low == 0, 1e-4, 1.0)) & (high - low > 1e-11 * np.abs(high))
         rough &= len(edges) + rough.sum() <= most and turn < 59
         left = math.hypot(left, np.linalg.norm(effect[~rough]))
         if not rough.any():

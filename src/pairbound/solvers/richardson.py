@@ -80,7 +80,7 @@ class History:
             return value, np.full(len(value), np.inf)
         three, ratio = self.fit(3), 1 / self.divisions[-2] ** 2  # of successive terms, about (kh)²
         first, second, third = (np.abs(three - other) for other in (self.x[-1], self.fit(2), self.fit(3, back=1)))
-        steps = 0.6 * third + 0.8 * second + 6 * ratio**2 * first
+        steps = 0.9 * third + second + 6 * ratio**2 * first
         if np.isnan(third).any():
             usual = np.median(np.nan_to_num(second / (first + 1e-300)))
             steps = np.where(np.isnan(third), 8 * second + (2.5 * ratio + 3 * usual) * first, steps)
