@@ -1,6 +1,7 @@
 """Operations on one packed member (see `layout`), for use inside kernels.
 
-`form` is (lanes, rows): which layout, and the number of vectors along the diagonal.
+`form` is (lanes, rows, half): which layout; the number of vectors along the diagonal; and the index of the last row
+of tiles if at least half of it is padding, or else −1.
 """
 
 import numpy as np
@@ -17,12 +18,14 @@ from .vectors import (
     splat,
     store,
     subtract_product,
+    subtract_two_low_products,
     subtract_two_products,
+    subtract_two_shallow_products,
     sweep_tile,
     transpose_tile,
 )
 
-Form = tuple[bool, int]
+Form = tuple[bool, int, int]
 # A literal 0 would make Numba compile a second copy of the function that it is passed to.
 ZERO = np.intp(0)
 
@@ -68,7 +71,7 @@ def combine(target: Array, weights: Array, matrices: Array) -> None:
 
 @part
 def add_diagonal(form: Form, matrix: Array, factor: float, diagonal: Array) -> None:
-    lanes, rows = form
+    lanes, rows, _ = form
     for i in range(rows):
         corner = i * (i + 3) // 2
         if lanes:
@@ -82,7 +85,7 @@ def add_diagonal(form: Form, matrix: Array, factor: float, diagonal: Array) -> N
 @part
 def sandwich(form: Form, target: Array, diagonal: Array, matrix: Array) -> None:
     """target = D × matrix × D."""
-    lanes, rows = form
+    lanes, rows, _ = form
     at = 0
     for i in range(rows):
         for j in range(i + 1):
@@ -97,10 +100,15 @@ def sandwich(form: Form, target: Array, diagonal: Array, matrix: Array) -> None:
 
 
 @part
-def _subtract_row(c: Array, c_at: int, a: Array, a_at: int, b: Array, b_at: int, count: int) -> None:
-    """C −= AᵀB along a row of `count` tiles."""
+def _subtract_row(c: Array, c_at: int, a: Array, a_at: int, b: Array, b_at: int, count: int, cut: int) -> None:
+    """C −= AᵀB along a row of `count` tiles. `cut` is 1 if half the rows of A are padding, and 2 for its columns."""
     for j in range(0, count - 1, 2):
-        subtract_two_products(c, c_at + j * TILE, a, a_at, b, b_at + j * TILE)
+        if cut == 0:
+            subtract_two_products(c, c_at + j * TILE, a, a_at, b, b_at + j * TILE)
+        elif cut == 1:
+            subtract_two_shallow_products(c, c_at + j * TILE, a, a_at, b, b_at + j * TILE)
+        else:
+            subtract_two_low_products(c, c_at + j * TILE, a, a_at, b, b_at + j * TILE)
     if count % 2:
         subtract_product(c, c_at + (count - 1) * TILE, a, a_at, b, b_at + (count - 1) * TILE)
 
@@ -121,7 +129,7 @@ def sweep(form: Form, matrix: Array, pivots: Array, panel: Array) -> None:
 
     The pivots are those of LDLᵀ: they have the signs of the eigenvalues, and their product is the determinant.
     """
-    lanes, rows = form
+    lanes, rows, half = form
     if lanes:
         sweep_lanes(rows, matrix, pivots, panel)
         return
@@ -139,24 +147,26 @@ def sweep(form: Form, matrix: Array, pivots: Array, panel: Array) -> None:
                 for at in range(0, k * TILE, WIDTH):
                     store(matrix, row + at, load(panel, scaled + at))
                 continue
-            _subtract_row(matrix, row, panel, i * TILE, panel, scaled, min(i + 1, k))
+            cut = (k == half) + 2 * (i == half)
+            _subtract_row(matrix, row, panel, i * TILE, panel, scaled, min(i + 1, k), cut)
             if i > k:
                 transpose_tile(matrix, row + k * TILE, panel, scaled + i * TILE)
                 beyond = (k + 1) * TILE
-                _subtract_row(matrix, row + beyond, panel, i * TILE, panel, scaled + beyond, i - k)
+                _subtract_row(matrix, row + beyond, panel, i * TILE, panel, scaled + beyond, i - k, cut)
 
 
 @part
 def subtract_square(form: Form, target: Array, matrix: Array, panel: Array) -> None:
     """target −= matrix²."""
-    lanes, rows = form
+    lanes, rows, half = form
     if lanes:
         subtract_square_lanes(rows, target, matrix, panel)
         return
     for k in range(rows):
         _gather_row(panel, matrix, k, rows)
         for i in range(rows):
-            _subtract_row(target, i * (i + 1) // 2 * TILE, panel, i * TILE, panel, ZERO, i + 1)
+            cut = 1 if k == half else 2 * (i == half)
+            _subtract_row(target, i * (i + 1) // 2 * TILE, panel, i * TILE, panel, ZERO, i + 1, cut)
 
 
 @part
@@ -167,10 +177,10 @@ def rotate(rows: int, matrix: Array, overlap: Array, square: Array, panel: Array
     for k in range(rows):
         _gather_row(panel, matrix, k, rows)
         for i in range(rows):
-            _subtract_row(square, i * rows * TILE, panel, i * TILE, overlap, k * rows * TILE, rows)
+            _subtract_row(square, i * rows * TILE, panel, i * TILE, overlap, k * rows * TILE, rows, ZERO)
     for at in range(0, len(matrix), WIDTH):
         store(matrix, at, splat(0.0))
     for i in range(rows):
         for k in range(rows):
             row = i * (i + 1) // 2 * TILE
-            _subtract_row(matrix, row, overlap, (k * rows + i) * TILE, square, k * rows * TILE, i + 1)
+            _subtract_row(matrix, row, overlap, (k * rows + i) * TILE, square, k * rows * TILE, i + 1, ZERO)

@@ -2,7 +2,7 @@
 
 from .._radial import Array
 from .kick_drift import SERIES, KickDrift, simpson_stages
-from .layout import Stack
+from .layout import Layout, Stack
 
 
 class Following(KickDrift):
@@ -19,6 +19,14 @@ class Following(KickDrift):
     def __init__(self, edges: Array, leaving: Array, middle: Array, arriving: Array, reference: Array) -> None:
         super().__init__(SERIES, *simpson_stages(edges, leaving, middle, arriving))
         self._reference = reference
+        self._packed: dict[Layout, Array] = {}
 
     def levels(self, stack: Stack) -> Array:
         return self._reference
+
+    def _packed_levels(self, layout: Layout, stacks: list[Stack]) -> Array:
+        if self.levels(stacks[0]) is not self._reference:
+            return super()._packed_levels(layout, stacks)
+        if layout not in self._packed:
+            self._packed[layout] = super()._packed_levels(layout, stacks[:1])
+        return self._packed[layout]

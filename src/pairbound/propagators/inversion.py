@@ -32,7 +32,7 @@ _dsytrf, _dsytri = _lapack("dsytrf", 8), _lapack("dsytri", 7)
 
 
 class Workspace(NamedTuple):
-    form: tuple[bool, int]
+    form: tuple[bool, int, int]
     places: Array
     inverse: Array
     pivots: Array
@@ -56,7 +56,7 @@ def workspace(layout: Layout, smallest_pivot: float = SMALLEST_PIVOT) -> Workspa
 def _new_workspace(layout: Layout) -> Workspace:
     padded = layout.rows * (1 if layout.lanes else WIDTH)
     return Workspace(
-        (layout.lanes, layout.rows),
+        (layout.lanes, layout.rows, layout.rows - 1 if padded - layout.channels >= WIDTH // 2 else -1),
         layout.places,
         aligned(layout.size),
         aligned(WIDTH * layout.rows),
@@ -128,7 +128,7 @@ def _pivoted(work: Workspace, lane: int, a: Array, factor: float, b: Array, diag
 @part
 def invert(work: Workspace, a: Array, factor: float, b: Array, diagonal: Array, scale: float) -> None:
     """Leave −(a + factor × b + diagonal)⁻¹ and its pivots in the workspace. `scale` is the size of a sound pivot."""
-    lanes, rows = work.form
+    lanes, rows, _ = work.form
     add(work.inverse, a, factor, b)
     add_diagonal(work.form, work.inverse, 1.0, diagonal)
     sweep(work.form, work.inverse, work.pivots, work.panel)

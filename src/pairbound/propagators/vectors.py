@@ -193,18 +193,21 @@ def _has_avx512() -> bool:
     return "+avx512f" in (codegen.get_host_cpu_features() if chosen is None else chosen)
 
 
-def _tile_product(count: int, *, subtract: bool) -> Any:
-    """C = −AᵀB, or C −= AᵀB, for one tile A and `count` consecutive tiles of B and C."""
+def _tile_product(count: int, *, subtract: bool, height: int = WIDTH, depth: int = WIDTH) -> Any:
+    """C = −AᵀB, or C −= AᵀB, for one tile A and `count` consecutive tiles of B and C.
+
+    height, depth: the columns and rows of A that are not padding.
+    """
 
     def product(builder: Any, c: Any, c_at: Any, a: Any, a_at: Any, b: Any, b_at: Any) -> None:
         # As many rows at once as the registers hold: 32 of eight doubles with AVX-512, and else 16 of four.
-        rows = list(itertools.product(range(count), range(WIDTH)))
+        rows = list(itertools.product(range(count), range(height)))
         at_once = len(rows) if _has_avx512() else WIDTH // 2
         for start in range(0, len(rows), at_once):
             own = rows[start : start + at_once]
             places = [TILE * tile + WIDTH * i for tile, i in own]
             sums = [_load(builder, c, c_at, place) if subtract else _all(0.0) for place in places]
-            for k in range(WIDTH):
+            for k in range(depth):
                 # The sign goes on B, where it folds into the multiplication; on A it would cost instructions.
                 right = {tile: builder.fneg(_load(builder, b, b_at, TILE * tile + WIDTH * k)) for tile in dict(own)}
                 for n, (tile, i) in sorted(enumerate(own), key=lambda entry: entry[1][1]):
@@ -219,3 +222,5 @@ def _tile_product(count: int, *, subtract: bool) -> Any:
 minus_product = _tile_product(1, subtract=False)
 subtract_product = _tile_product(1, subtract=True)
 subtract_two_products = _tile_product(2, subtract=True)
+subtract_two_low_products = _tile_product(2, subtract=True, height=WIDTH // 2)
+subtract_two_shallow_products = _tile_product(2, subtract=True, depth=WIDTH // 2)

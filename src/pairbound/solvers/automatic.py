@@ -1,5 +1,6 @@
 """The grids of the automatic method: one mesh of cells, divided ever more finely."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -40,12 +41,13 @@ class Grids:
         top: float,
         r_tail: float,
         first_grids: tuple[int, ...] = (3, 4),
+        deepest: float = -np.inf,
     ) -> None:
         assert settings.mesh is not None
         self.problem, self.settings, mesh = problem, settings, settings.mesh
         self.edges = edges = np.array(mesh.edges)
         self.ends = ends_of(problem, settings, edges[0], edges[-1])
-        self.r_tail = r_tail
+        self.r_tail, self._deepest = r_tail, deepest
         self._radial: dict[float, Array] = {}
         # Each call of a Python potential has a price, so the first brings what the first few grids need.
         self._evaluate([np.arange(2 * division + 1) / (2 * division) for division in first_grids])
@@ -120,20 +122,24 @@ class Grids:
         outward = self.legs(division, 0, self.match, radial)
         inward = [leg._replace(nodeless=True) for leg in self.legs(division, last, tail, radial)]
         inward += self.legs(division, tail, self.match, radial)
-        growth = partial(self._growth, division, tail) if self.problem.variable is None else None
+        growth = self._growth(division, tail) if self.problem.variable is None else None
         return Grid(self.problem, self.ends[0], outward, self.ends[1], inward, growth)
 
-    def _growth(self, division: int, tail: int, energies: Array) -> Array:
+    def _growth(self, division: int, tail: int) -> Callable[[Array], Array]:
         """Σ log(sinh κh / κh) over the steps inside the tail, for the channels that follow their reference.
 
         The kernel leaves it out, since for the others it is false and steep. In long steps it is far from linear
         in the energy, and without it the determinant would change its shape from grid to grid.
         """
         squares = (np.diff(self.edges)[:tail, None] / (2 * division)) ** 2
-        diagonal = self._diagonal[:tail]
-        reference = np.minimum(diagonal, self._top)
-        weights = 1 / (1 + ((diagonal - reference) * squares) ** 2)
-        z = (reference - energies[:, None, None]) * squares
-        phase = np.sqrt(np.abs(z)) + 1e-100
-        terms = np.where(z > 0, phase + np.log(-np.expm1(-2 * phase) / (2 * phase)), z / 6 - z * z / 180)
-        return 2 * division * (terms * weights).reshape(len(energies), -1).sum(axis=1)
+        reference = np.minimum(self._diagonal[:tail], self._top)
+        weights = 1 / (1 + ((self._diagonal[:tail] - reference) * squares) ** 2)
+        cells, channels = np.nonzero((weights > 1e-3) & ((self._top - self._deepest) * squares > 0.1))
+        return partial(_growth, reference[cells, channels], squares[cells, 0], 2 * division * weights[cells, channels])
+
+
+def _growth(reference: Array, squares: Array, weights: Array, energies: Array) -> Array:
+    z = (reference - energies[:, None]) * squares
+    phase = np.sqrt(np.abs(z)) + 1e-100
+    terms = np.where(z > 0, phase + np.log(-np.expm1(-2 * phase) / (2 * phase)), z / 6 - z * z / 180)
+    return (terms * weights).sum(axis=1)

@@ -80,7 +80,10 @@ class History:
             return value, np.full(len(value), np.inf)
         three, ratio = self.fit(3), 1 / self.divisions[-2] ** 2  # of successive terms, about (kh)²
         first, second, third = (np.abs(three - other) for other in (self.x[-1], self.fit(2), self.fit(3, back=1)))
-        steps = 0.9 * third + second + 6 * ratio**2 * first
+        # Each extrapolation is about ten times better than the last, so an earlier change is a second witness.
+        earlier = np.abs(self.fit(3, back=1) - self.fit(3, back=2))
+        change = np.where(np.isnan(earlier), 0.9 * third, np.clip(0.04 * earlier, 0.5 * third, 0.9 * third))
+        steps = change + second + 6 * ratio**2 * first
         if np.isnan(third).any():
             usual = np.median(np.nan_to_num(second / (first + 1e-300)))
             steps = np.where(np.isnan(third), 8 * second + (2.5 * ratio + 3 * usual) * first, steps)

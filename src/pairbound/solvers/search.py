@@ -91,7 +91,15 @@ class Search:
         self.settings, self.roughness = self._completed()
         self.warnings += survey.warnings
         likely = self._guesses.divisions[-2:] if self._guesses and self._change is not None else (3, 4)
-        self.grids = Grids(problem, self.settings, self.frame, self.top, survey.tail(self.settings), likely)
+        self.grids = Grids(
+            problem,
+            self.settings,
+            self.frame,
+            self.top,
+            survey.tail(self.settings),
+            likely,
+            self.window[0] / problem.kinetic,
+        )
 
     def _highest(self, energy: float) -> float:
         survey, kinetic = self.survey, self.problem.kinetic
