@@ -49,8 +49,8 @@ class Baseline:
         divisions, misses = self.history.divisions, np.abs(self.history.x - self.values).max(axis=1, initial=0)
         useful = [i for i in range(len(divisions) - 1) if divisions[i] > 1 and np.isfinite(misses[i:]).all()]
         # A wrong guess wastes two fine grids, which matters only where they are dear.
-        room = (tolerance - self.errors.max(initial=0)) / (4 if cheap else 100)
-        enough = [i for i in useful if change * misses[i + 1] < room]
+        room = (tolerance - self.errors.max(initial=0)) / (4 * change + 1e-300 if cheap else 10 * change + 0.05)
+        enough = [i for i in useful if misses[i + 1] < room]
         if not useful or not len(self.values):
             return divisions[0]
         return divisions[enough[0] if enough else useful[-1 if cheap else 0]]

@@ -246,12 +246,12 @@ class Search:
         history, (low, high) = ladder.history, self.window
         inside = (ladder.values >= low) & (ladder.values <= high)
         near = np.minimum(np.abs(ladder.values - low), np.abs(ladder.values - high)) <= ladder.errors
-        for x in ladder.watched or ladder.values[near & np.isfinite(ladder.errors)][:1].tolist():
+        for x in ladder.watch.places or ladder.values[near & np.isfinite(ladder.errors)][:1].tolist():
             place = "an end of the window; widen it to be sure" if near.any() or x in self.window else "touching"
             self.warnings.append(f"Near {x:.10g}, a state is within its error of {place}.")
-        for start, stop in ladder.unswept[:1]:
+        for start, stop in ladder.watch.unswept[:1]:
             self.warnings.append(f"Crossings may hide from {start:.8g} to {stop:.8g}; search smaller windows there.")
-        counts = np.array([ladder.counts[low], ladder.counts[high]])
+        counts = np.array([ladder.watch.counts[low], ladder.watch.counts[high]])
         counts += history.directions[ladder.values < low].sum(), -history.directions[ladder.values > high].sum()
         order = np.flatnonzero(inside)
         values, errors = ladder.values[order], ladder.errors[order]
@@ -278,7 +278,7 @@ class Search:
         expected = replace(
             guide.history.expected(math.inf), x=guide.values, errors=np.full(len(guide.values), 1e-4 * width)
         )
-        finder.add(expected.x, (*self.window, *guide.watched))
+        finder.add(expected.x, (*self.window, *guide.watch.places))
         # Residues carry over only to the same matching point.
         shapes, alike = guide.history.shapes, self.record.r_match == self.settings.r_match
         roots = polished(
@@ -286,8 +286,8 @@ class Search:
         )
         if (
             np.isnan(roots.errors).any()
-            or guide.watched
-            or any(finder.spectra[x][0] != guide.counts[x] for x in self.window)
+            or guide.watch.places
+            or any(finder.spectra[x][0] != guide.watch.counts[x] for x in self.window)
         ):
             roots = completed(finder, roots, tolerance)
         if not self.warnings or "too coarse" not in self.warnings[-1]:
@@ -299,9 +299,9 @@ class Search:
     def _disagreement(self, finder: RootFinder, numbers: Array, x: Array, guide: Ladder) -> list[str]:
         if finder.disordered:
             return [too_coarse("it falls as the energy rises")]
-        if guide.watched:
+        if guide.watch.places:
             return []
-        mine, theirs = finder.counts[[0, -1]].tolist(), [guide.counts[x] for x in self.window]
+        mine, theirs = finder.counts[[0, -1]].tolist(), [guide.watch.counts[x] for x in self.window]
         if self.numbers is None and mine != theirs:
             return [too_coarse(f"at the ends of the window it is {mine}, and with finer steps {theirs}")]
         if not np.array_equal(numbers, guide.history.numbers):

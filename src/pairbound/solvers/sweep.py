@@ -67,6 +67,9 @@ def sweep(finder: RootFinder, nodes: Array, tolerance: float) -> tuple[Array, li
         for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(regimes)) + 1):
             if len(run) >= 7:
                 rough[run[:-1]] = np.maximum(*(misfit(x[run], smooth[run], count) for count in (6, 7))) > _SMOOTH
+                # A pair in the last interval can put the last value right on the polynomial, but not the ones before.
+                rough[run[0]] |= misfit(x[run[1:6]], smooth[run[1:6]], 5)[0] > _SMOOTH
+                rough[run[-2]] |= misfit(x[run[-6:-1]], smooth[run[-6:-1]], 5)[-1] > _SMOOTH
         # The ends of the window bound an interval even when a root beside them keeps them out of the fit.
         rough &= np.diff(x) > resolution
         low, high = x[:-1][rough], x[1:][rough]
