@@ -32,11 +32,14 @@ def assert_complete(seed, window, tolerance=None):
     ("seed", "window", "tolerance"),
     [
         pytest.param(70, (-9.6800466, -9.6797104), 3e-7, id="a narrow state in energy"),
+        pytest.param(166, (-395.91565, -395.89058), None, id="the coarsest grids agree by chance"),
         pytest.param(245, (0.4374626, 0.4393799), 9e-4, id="a narrow crossing beside a broad one"),
         pytest.param(87, (-0.3320023, -0.3233896), 9e-6, id="a pair that coarse grids lack"),
         pytest.param(103, (-0.7012958, 0.6223484), 1e-2, id="a pair that only coarse grids have"),
         pytest.param(339, (0.3565704, 0.4031831), None, id="a pair that comes in at an end"),
         pytest.param(307, (0.2873688, 0.4038221), None, id="a pair in the last interval"),
+        pytest.param(131, (-0.3748219, -0.1282517), None, id="two crossings that pass through each other"),
+        pytest.param(599, (0.2910412, 0.2910597), None, id="a crossing that leaves and comes back"),
     ],
 )
 def test_coarse_grids_lose_and_invent_nothing(coarse, seed, window, tolerance):

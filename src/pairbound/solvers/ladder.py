@@ -56,7 +56,7 @@ class Ladder:
             met = worst[-1] <= max(self.tolerance - self.rounding, self.rounding)
             best_before = min((error for error in worst[:-3] if error), default=math.inf)
             stuck = division >= 24 and 0.5 * best_before < worst[-1] < math.inf
-            settled = not watch.places or division >= _MOST_TO_SETTLE
+            settled = not watch.places or division >= _MOST_TO_SETTLE * self.grids.coarsest
             if len(worst) >= (least if len(errors) else 2) and settled and (met or stuck):
                 return
 

@@ -14,7 +14,7 @@ from .roots import RootFinder, Roots
 from .sweep import misfit
 
 Searched = tuple[RootFinder, Roots]
-_RELATIVE = 0.5
+_RELATIVE = 0.35
 _ABSOLUTE = 0.05  # the bend from a zero three intervals away
 
 
@@ -31,7 +31,7 @@ def is_settled(grids: Grids, before: tuple[int, int, Array], now: tuple[int, int
     return before[1] == now[1] and bool(np.all(margins[:, 1] > drift))
 
 
-def end_is_restless(nodes: Array, before: Searched, now: Searched) -> bool:
+def end_is_restless(nodes: Array, before: Searched, now: Searched, division: int) -> bool:
     """Whether the bend of log |D| over the three nodes at an end differs between two grids."""
     x, new, change, noise = _compared(nodes, before, now)
     if len(x) < 3:
@@ -40,7 +40,9 @@ def end_is_restless(nodes: Array, before: Searched, now: Searched) -> bool:
     bend, bent = (abs(own[1] - own[0] - share * (own[2] - own[0])) for own in (new, change))
     rise, risen, blur = np.ptp(new), np.ptp(change), 2 * noise.max()
     return bool(
-        bent > min(_RELATIVE * bend, _ABSOLUTE) + blur
+        bent > min((_RELATIVE if division < 3 else _RELATIVE / 3) * bend, _ABSOLUTE) + blur
+        # A zero is plain to see close by, and the two coarsest grids may agree by chance.
+        or (division < 3 and bend > _ABSOLUTE / 2 + blur and rise < 3)
         # In a very narrow window a far zero has no bend to speak of, but still a slope.
         or (rise < 1e-3 and risen > _RELATIVE * rise + blur)
         # Nodes of a sweep crowd together only beside a zero, and there the background cannot change this much.

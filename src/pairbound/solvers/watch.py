@@ -87,16 +87,26 @@ class Watch:
         # A root that is new to this grid has come at least from the nearer end.
         moves = np.where(np.isnan(shifts), np.abs(roots.x[:, None] - self._window).min(axis=1), shifts)
         errors = np.nan_to_num(shifts) / ((history.divisions[-1] / history.divisions[-2]) ** 4 - 1)
-        places = [x for x in self._window if x in self.places and self._end_is_open(x, history, before, now, errors)]
+        # A root that has left the window, or is still moving towards an end, opens the question there again.
+        lost = len(before[1].x) > len(roots.x)
+        places = [
+            x
+            for x in self._window
+            if (x in self.places and self._end_is_open(x, history, before, now, errors))
+            or (x not in self.places and self._may_gain(x) and (lost or np.any(np.abs(roots.x - x) < 3 * errors)))
+        ]
         if self.sweeping:
             moving = restless(self.nodes, before, now)
-            for x in self.nodes[1:-1].tolist():
-                # Beside a node that this grid added, the sweep has just found or ruled out a dip.
-                compared = x in before[0].spectra and x in finder.spectra and np.all(np.abs(roots.x - x) > 3 * moves)
-                if compared and self._may_gain(x) and (x in moving or not self._is_settled(x, history, before, now)):
+            crowded = self.nodes[2:] - self.nodes[:-2] < 0.005 * np.ptp(self._window)
+            for x, close in zip(self.nodes[1:-1].tolist(), crowded, strict=True):
+                if x not in finder.spectra or np.any(np.abs(roots.x - x) <= 3 * moves):
+                    continue
+                # Close nodes that this grid added mark a dip that has grown sharper.
+                is_new = x not in before[0].spectra
+                if close if is_new else x in moving or not self._is_settled(x, history, before, now):
                     places.append(x)
         if self.in_field:
-            places += closing(roots, moves)
+            places += closing(roots, moves) + (before[1].x.tolist() if lost else [])
         # A sweep that ran out of nodes has earned its warning, and finer grids would fare no better.
         self.places = [] if self.unswept else places
         self.sweeping = any(x not in self._window for x in self.places)
@@ -104,10 +114,10 @@ class Watch:
     def _end_is_open(self, end: float, history: History, before: Searched, now: Searched, errors: Array) -> bool:
         if not self._may_gain(end):
             return False
-        if not self._is_settled(end, history, before, now):
+        if end not in before[0].spectra or not self._is_settled(end, history, before, now):
             return True
         nodes = self._beside(end)
-        if not end_is_restless(nodes, before, now):
+        if not end_is_restless(nodes, before, now, history.divisions[-1]):
             return bool(errors[np.argsort(np.abs(now[1].x - end))[:5]].max(initial=0) > np.ptp(nodes))
         if len(history.divisions) >= 5:
             # By now a zero that matters is very near the end, and nearer nodes leave out more of the background.
@@ -124,8 +134,8 @@ class Watch:
         return self.nodes[:3] if end == self._window[0] else self.nodes[-3:]
 
     def _may_gain(self, x: float) -> bool:
-        """Whether a state that is wanted could come in here."""
+        """Whether a state that is wanted could come in at this end."""
         first, last = self._numbers or (1, math.inf)
         if self.in_field:
-            return x not in self._window or first - 2 <= self.counts[x] <= last + 1
+            return first - 2 <= self.counts[x] <= last + 1
         return self.counts[x] >= first if x == self._window[0] else self.counts[x] < last
