@@ -46,6 +46,10 @@ def test_coarse_grids_lose_and_invent_nothing(coarse, seed, window, tolerance):
     assert_complete(seed, window, tolerance)
 
 
+def test_a_node_of_the_sweep_beside_a_root_hides_no_pair():
+    assert_complete(613, (0.006890251463580445, 0.8502964874565482))
+
+
 @pytest.mark.parametrize("tolerance", [1e-4, 1e-7])
 def test_a_chain_of_small_changes_keeps_honest_errors(tolerance):
     levels, grids = None, []

@@ -14,6 +14,7 @@ from .roots import RootFinder
 
 _FIRST_NODES = 13
 _MOST_NODES = 4000
+_MOST_UNEVEN = 10
 _SMOOTH = 0.08  # a hidden pair gives at least 0.3
 
 
@@ -71,11 +72,17 @@ def sweep(finder: RootFinder, nodes: Array, tolerance: float) -> tuple[Array, li
                 rough[run[0]] |= misfit(x[run[1:6]], smooth[run[1:6]], 5)[0] > _SMOOTH
                 rough[run[-2]] |= misfit(x[run[-6:-1]], smooth[run[-6:-1]], 5)[-1] > _SMOOTH
         # The ends of the window bound an interval even when a root beside them keeps them out of the fit.
-        rough &= np.diff(x) > resolution
+        gaps = np.diff(x)
+        # Beside a much shorter interval the fit is blind, since it can bend through the two close nodes at no cost.
+        rough[1:] |= gaps[1:] > _MOST_UNEVEN * gaps[:-1]
+        rough[:-1] |= gaps[:-1] > _MOST_UNEVEN * gaps[1:]
+        rough &= gaps > resolution
         low, high = x[:-1][rough], x[1:][rough]
         if len(x) < 2:
             low, high = nodes[:-1], nodes[1:]
-        new = np.setdiff1d(low + (high - low) * 0.5, nodes)
+        # The middle of an interval may be a node that was too near a root to use; then take a third.
+        taken = np.abs((low + high)[:, None] / 2 - nodes).min(axis=1, initial=np.inf) < 0.05 * (high - low)
+        new = np.setdiff1d(low + (high - low) * np.where(taken, 0.35, 0.5), nodes)
         if not len(new):
             return nodes, []
         if len(nodes) + len(new) > _MOST_NODES + 20 * len(finder.zeros):
