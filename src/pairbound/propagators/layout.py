@@ -149,8 +149,9 @@ class Stack:
 
     @cached_property
     def lanes(self) -> Array:
-        packed = aligned(len(self.dense), layout_for(self.dense.shape[1], tiles=False).size // WIDTH, WIDTH)
-        packed[:] = self.dense[:, *np.tril_indices(self.dense.shape[1]), None]
+        sources = layout_for(self.dense.shape[1], tiles=False)._sources
+        packed = aligned(len(self.dense), len(sources), WIDTH)
+        packed[:] = self.dense.reshape(len(packed), -1).take(sources, axis=1)[:, :, None]
         return packed.reshape(len(packed), -1)
 
     @cached_property

@@ -72,8 +72,12 @@ class Grids:
         new = sorted({f for own in fractions for f in own.tolist()} - self._radial.keys())
         if new:
             low, high = self.edges[:-1], self.edges[1:]
-            points = [beside(low, 1) if f == 0 else beside(high, -1) if f == 1 else low + f * (high - low) for f in new]
-            values = self.problem.radial(np.concatenate(points))
+            points = low + np.array(new)[:, None] * (high - low)
+            if new[0] == 0:
+                points[0] = beside(low, 1)
+            if new[-1] == 1:
+                points[-1] = beside(high, -1)
+            values = self.problem.radial(points.ravel())
             self._radial |= zip(new, values.reshape(len(new), len(low), -1), strict=True)
 
     @property
@@ -91,7 +95,7 @@ class Grids:
         """f_k at the edges and middles of the sectors, as (cells, 2 × division + 1, K)."""
         fractions = np.arange(2 * division + 1) / (2 * division)
         self._evaluate([fractions])
-        return np.stack([self._radial[f] for f in fractions.tolist()], axis=1)
+        return np.array([self._radial[f] for f in fractions.tolist()]).swapaxes(0, 1)
 
     def legs(self, division: int, start: int, stop: int, radial: Array | None = None) -> list[Leg]:
         """From one edge to another in either direction, with a change of basis if that lies between."""

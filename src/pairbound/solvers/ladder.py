@@ -50,6 +50,7 @@ class Ladder:
             if shifted and not watch.places and shifted[1].max(initial=0) <= self.tolerance - self.rounding:
                 self.values, self.errors, self.shortened = shifted[0], shifted[1] + self.rounding, True
                 return
+            self._measure()
             self.values, errors = self.history.estimate()
             self.errors = errors + self.rounding
             worst.append(float(errors.max(initial=0)))
@@ -77,12 +78,19 @@ class Ladder:
         if roots is None or watch.sweeping:
             roots = finder.refine(tolerance)
         self.history.record(division, roots)
-        self.history.shapes = measured(finder, roots, self.history.shapes)
+        self._unmeasured: Searched | None = finder, roots
+        if not (self.baseline and previous):
+            self._measure()
         watch.update(self.history, previous, (finder, roots))
         if expected is None and not watch.in_field:
             watch.expect(len(roots.x))
             watch.sample(finder, np.empty(0))
         return finder, roots
+
+    def _measure(self) -> None:
+        """Only a grid that follows needs the shapes, and on a baseline's mesh there seldom is one."""
+        if self._unmeasured:
+            self.history.shapes, self._unmeasured = measured(*self._unmeasured, self.history.shapes), None
 
     def _first_samples(self, finder: RootFinder) -> None:
         spare_lanes = self.grids.problem.size <= MOST_CHANNELS_IN_LANES and not self.watch.in_field
