@@ -37,7 +37,7 @@ _SERIES_REACH = 4.0
 
 @part
 def _drift_terms(terms: Array, level: Array, energy: Array, h: float, tally: Array, grows: bool) -> None:
-    """Fill in y₁, y₂ and 1/y₂ for w = level − energy, and tally two drifts' own nodes and exponential growth."""
+    """Fill in y₁, y₂ and 1/y₂ for w = level − energy, and tally two drifts' own nodes and, if `grows`, growth."""
     y1, y2, growth = terms[0], terms[1], terms[2]
     for at in range(0, len(level), WIDTH):
         z = (load(level, at) - load(energy, at)) * splat(h * h)

@@ -68,8 +68,7 @@ class Mesh:
 
     edges: the boundaries of the cells, in Å.
     divisions: the sectors in a cell, for each grid in turn.
-    r_basis, r_diagonal: inside `r_diagonal` the eigenvectors of H(r_basis) are the basis, and each channel has its
-        own reference potential. Outside, the thresholds are the basis, and the lowest adiabat is the reference.
+    r_basis, r_diagonal: the basis is the eigenvectors of H(r_basis) inside `r_diagonal`, and the thresholds outside.
     free_ends: whether r_min and r_max were chosen automatically; a search that reaches further chooses them again.
     """
 

@@ -15,7 +15,7 @@ from .roots import RootFinder
 _FIRST_NODES = 13
 _MOST_NODES = 4000
 _MOST_UNEVEN = 10
-_SMOOTH = 0.08  # a hidden pair gives at least 0.3
+_SMOOTH = 0.08  # in log |D|; well below the misfit of a hidden pair between evenly graded nodes
 
 
 def _usual_nodes(window: tuple[float, float]) -> Array:

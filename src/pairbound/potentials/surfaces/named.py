@@ -26,7 +26,7 @@ def _start_rb2(request: Request) -> Supplied:
 
 
 def _start_h2_h2(request: Request) -> Supplied:
-    _need(request, "h2-h2", "two-rotors", "two linear rotors (ITYPE = 3)")
+    _need(request, "h2-h2", "two-rotors", "two linear rotors")
     return Supplied(length=H2_H2_LENGTH, energy=H2_H2_ENERGY, numbered=numbered(h2_h2(), request, "h2-h2"))
 
 
@@ -36,7 +36,7 @@ def _start_mg_nh(request: Request) -> Supplied:
 
 
 def _start_rg_hx(request: Request) -> Supplied:
-    _need(request, "rg-hx", "rotor", "an atom and a linear rotor (ITYPE = 1)")
+    _need(request, "rg-hx", "rotor", "an atom and a linear rotor")
     require_whole(request, "rg-hx")
     records = request.records
     count = records.whole(records.read(1, "the count of rg-hx parameters")[0], "the count of parameters", least=49)
@@ -63,7 +63,7 @@ def _start_rg_hx(request: Request) -> Supplied:
 
 
 def _start_rg_co2(request: Request) -> Supplied:
-    _need(request, "rg-co2", "rotor", "an atom and a linear rotor (ITYPE = 1)")
+    _need(request, "rg-co2", "rotor", "an atom and a linear rotor")
     require_whole(request, "rg-co2")
     records = request.records
     form, s0, s2, stiffness = records.read(4, "the form number, S0, S2 and b of rg-co2")
@@ -95,7 +95,7 @@ def _start_rg_co2(request: Request) -> Supplied:
 
 
 def _start_rg_ch4(request: Request) -> Supplied:
-    _need(request, "rg-ch4", "top", "an atom and a spherical top (ITYPE = 6)")
+    _need(request, "rg-ch4", "top", "an atom and a spherical top")
     records = request.records
     depth, r_m = records.read(2, "the well depth and its distance for rg-ch4")
     inner, outer = records.read(2, "the two Morse exponents")
@@ -110,7 +110,7 @@ def _start_rg_ch4(request: Request) -> Supplied:
 
 
 def _start_rg_h2(request: Request) -> Supplied:
-    _need(request, "rg-h2", "vibrotor-j", "an atom and a vibrating diatom (ITYPE = 7)")
+    _need(request, "rg-h2", "vibrotor-j", "an atom and a vibrating diatom")
     records, options = request.records, request.options
     if options.get("ihet", 0) != 0:
         raise InputError("IHET in &POTL asks for HD, whose centre-of-mass shift rg-h2 does not have. Set IHET = 0.")
@@ -160,7 +160,7 @@ def _moments(path: str, levels: int) -> dict[tuple[int, int, int, int], list[flo
 
 def _need(request: Request, name: str, geometry: str, pair: str) -> None:
     if request.geometry != geometry:
-        raise InputError(f"The potential {name} is for {pair}. Change ITYPE, or choose another potential.")
+        raise InputError(f"The potential {name} is for {pair}. Change the kind of pair, or choose another potential.")
 
 
 def _form(records: Records, found: float, form: int) -> None:
